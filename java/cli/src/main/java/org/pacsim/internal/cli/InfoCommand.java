@@ -1,0 +1,54 @@
+package org.pacsim.internal.cli;
+
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import org.pacsim.internal.config.Unit;
+import org.pacsim.internal.results.Summary;
+import org.pacsim.internal.threads.Work;
+import org.pacsim.internal.threads.Workload;
+import org.pacsim.internal.trace.Ending;
+import org.pacsim.internal.trace.SliceVerifier;
+import org.pacsim.internal.trace.capture.Capture;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+/** Describes a capture, reading every byte of it. */
+@Command(description = "Describe and verify a capture.", footer = {"", "Example:", "  pacsim info app.cap"})
+final class InfoCommand implements Callable<Integer> {
+  @Parameters(paramLabel = "CAPTURE", description = "A directory made by 'pacsim record'.")
+  Path path = Path.of("");
+
+  @Override
+  public Integer call() {
+    try (Capture capture = Capture.open(path)) {
+      Workload workload = new Workload(capture.replay(), capture.cores(), false);
+      SliceVerifier verifier = new SliceVerifier();
+      long slices = 0;
+      long barriers = 0;
+      for (Work work = workload.next(); work != null; work = workload.next()) {
+        verifier.verify(work.slice());
+        slices++;
+        barriers += work.afterBarrier() ? 1 : 0;
+      }
+      Ending ending = capture.ending();
+      System.out.println(String.join("\n",
+          "command       " + String.join(" ", capture.command()).replaceAll("\\p{Cntrl}", "?"),
+          "format        " + capture.format(),
+          "cores         " + capture.cores(),
+          "threads       " + workload.threads().size(),
+          "instructions  " + workload.instructions(),
+          "slices        " + slices,
+          "barriers      " + barriers,
+          "roi           " + (workload.sawRoi() ? "marked" : "not marked"),
+          "size          " + size(capture),
+          "complete      " + (ending.complete() ? "yes, exit status " + ending.status() : "no: " + ending.problem()),
+          "verified      every checksum and every slice"));
+    }
+    return 0;
+  }
+
+  static String size(Capture capture) {
+    return Unit.BYTES.approximately((double) capture.bytes())
+        + Summary.format(", %.2f bits an instruction", 8.0 * capture.bytes() / Math.max(1, capture.instructions()));
+  }
+}

@@ -1,0 +1,78 @@
+package org.pacsim.internal.cli;
+
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import org.pacsim.internal.config.Configuration;
+import org.pacsim.internal.config.Unit;
+import org.pacsim.internal.sampling.Mode;
+import org.pacsim.internal.threads.Pacing;
+import org.pacsim.internal.trace.Ending;
+import org.pacsim.internal.trace.Slice;
+import org.pacsim.internal.trace.capture.Capture;
+import org.pacsim.internal.trace.capture.CaptureWriter;
+import org.pacsim.internal.trace.live.Launch;
+import org.pacsim.internal.trace.live.LiveRun;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** Captures a run. */
+@Command(description = "Capture a program once, to replay it on any machine.",
+    footer = {"", "Example:", "  pacsim record -o app.cap -n 16 -- ./app input"})
+final class RecordCommand implements Callable<Integer> {
+  @Option(names = {"-o", "--output"}, required = true, paramLabel = "CAPTURE", description = "The directory to create.")
+  Path output = Path.of("");
+
+  @Option(names = {"-n", "--cores"}, paramLabel = "N", description = "The CPU count that the program sees. Default: 8.")
+  int cores = MachineOptions.DEFAULT_CORES;
+
+  @Option(names = "--force", description = "Overwrite an earlier capture.")
+  boolean force;
+
+  @Option(names = {"-q", "--quiet"}, description = "Show no progress and no summary, only warnings.")
+  boolean quiet;
+
+  @Parameters(arity = "1..*", paramLabel = "PROGRAM", description = "The program and its arguments, after --.")
+  List<String> command = new ArrayList<>();
+
+  @Override
+  public Integer call() {
+    Configuration config = Configuration.of(cores, List.of());
+    CaptureWriter.checkTarget(output, force);
+    Ending ending = record(command, config, Optional.empty(), output, quiet);
+    if (!ending.complete()) {
+      System.err.println("warning: " + ending.problem() + "; the capture covers the run up to there");
+    }
+    if (!quiet) {
+      try (Capture capture = Capture.open(output)) {
+        System.err.println("captured " + Unit.COUNT.approximately((double) capture.instructions()) + " instructions in "
+            + output + ": " + InfoCommand.size(capture));
+      }
+    }
+    return ending.status();
+  }
+
+  static LiveRun start(List<String> command, Configuration config, Optional<Path> tool, @Nullable Path capture) {
+    LiveRun live = LiveRun.start(new Launch(command, new Pacing(config).relativeTimes(), tool));
+    if (capture != null) {
+      live.captureTo(() -> new CaptureWriter(capture, command, config.cores(), config.hasUnequalCores()));
+    }
+    return live;
+  }
+
+  static Ending record(List<String> command, Configuration config, Optional<Path> tool, Path capture, boolean quiet) {
+    try (LiveRun live = start(command, config, tool, capture);
+        ProgressDisplay progress = new ProgressDisplay(OptionalLong.empty(), quiet)) {
+      Interruption.stops(live);
+      for (Slice slice = live.next(); slice != null; slice = live.next()) {
+        progress.update(slice.position, Mode.RECORDING);
+      }
+      return live.ending();
+    }
+  }
+}

@@ -1,0 +1,44 @@
+package org.pacsim.internal.config;
+
+import java.util.List;
+import org.pacsim.internal.support.Failure;
+
+/** Refuses settings that are each in range but make no machine together. */
+final class ConsistencyCheck {
+  private static final long MOST_LINES = 10L << 20;
+
+  private ConsistencyCheck() {}
+
+  static void check(Configuration config) {
+    config.settings().forEach(setting -> setting.requireCores(config.cores()));
+    long lines = 0;
+    for (String cache : Keys.CACHES) {
+      long way = config.count(cache + ".ways") * Configuration.LINE_BYTES;
+      if (config.count(cache + ".size") % way != 0 && config.count(cache + ".size") < 64 * way) {
+        throw new Failure(
+            cache + ".size (" + config.text(cache + ".size") + ") is not a whole number of sets of "
+                + config.text(cache + ".ways") + " ways of 64 bytes");
+      }
+      lines += (long) config.lines(cache) * (cache.equals("l3") ? 1 : config.cores());
+    }
+    if (lines > MOST_LINES) {
+      throw new Failure("the caches of all cores together exceed the limit of 640MiB");
+    }
+    requireOrder(config, "l1d.latency", "l2.latency", "latencies are totals from load to use");
+    requireOrder(config, "l1i.latency", "l2.latency", "latencies are totals from load to use");
+    requireOrder(config, "l2.latency", "l3.latency", "latencies are totals from load to use");
+    requireOrder(config, "pacsim.min-region", "pacsim.max-region", "set both");
+    for (String key : List.of("branch.entries", "tlb.page")) {
+      if (Long.bitCount(config.count(key)) != 1) {
+        throw new Failure(key + " must be a power of two, not " + config.text(key));
+      }
+    }
+  }
+
+  private static void requireOrder(Configuration config, String smaller, String larger, String advice) {
+    if (config.number(smaller) > config.number(larger)) {
+      throw new Failure(
+          smaller + " (" + config.text(smaller) + ") exceeds " + larger + " (" + config.text(larger) + "): " + advice);
+    }
+  }
+}

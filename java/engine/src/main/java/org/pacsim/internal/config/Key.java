@@ -1,0 +1,54 @@
+package org.pacsim.internal.config;
+
+import java.util.List;
+import java.util.Locale;
+import java.util.function.Supplier;
+import org.pacsim.internal.support.Choices;
+import org.pacsim.internal.support.Failure;
+
+/** A configuration key: its default, which is that of the gainestown preset, and what it accepts. */
+public sealed interface Key {
+  String name();
+
+  String initial();
+
+  /** Checks a value, and returns it in its one standard spelling. */
+  String normalize(String value);
+
+  /** A number with a unit, within limits. */
+  record Quantity(String name, Unit unit, String initial, String least, String most) implements Key {
+    @Override
+    public String normalize(String value) {
+      double number = unit.parse(value);
+      if (number < unit.parse(least) || number > unit.parse(most)) {
+        throw new Failure("'" + value + "' is outside the range " + least + " to " + most);
+      }
+      return unit.format(number);
+    }
+  }
+
+  /** One of some names, which plug-ins may add to. */
+  record Choice(String name, String initial, Supplier<List<String>> choices) implements Key {
+    @Override
+    public String normalize(String value) {
+      String lower = value.strip().toLowerCase(Locale.ROOT);
+      if (!choices.get().contains(lower)) {
+        throw Choices.unknown("value", value, choices.get());
+      }
+      return lower;
+    }
+  }
+
+  /** A file's name, or nothing. */
+  record FileName(String name) implements Key {
+    @Override
+    public String initial() {
+      return "";
+    }
+
+    @Override
+    public String normalize(String value) {
+      return value;
+    }
+  }
+}

@@ -1,0 +1,100 @@
+package org.pacsim.internal.machine;
+
+import java.util.HashMap;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.pacsim.internal.config.Configuration;
+import org.pacsim.internal.config.Keys;
+import org.pacsim.internal.isa.BlockDecoder;
+import org.pacsim.internal.isa.Timings;
+import org.pacsim.internal.machine.core.Core;
+import org.pacsim.internal.machine.core.FunctionalCore;
+import org.pacsim.internal.machine.memory.PrivateCaches;
+import org.pacsim.internal.machine.memory.SharedCache;
+import org.pacsim.internal.trace.Footprint;
+
+/** A simulated chip. It belongs to one stream, and is used by one host thread at a time. */
+public final class Machine {
+  private final Configuration config;
+  private final SharedCache shared;
+  private final Core[] cores;
+  private final FunctionalCore[] functional;
+  private Hardware hardware;
+
+  public Machine(Configuration config) {
+    this.config = config;
+    shared = new SharedCache(config);
+    cores = new Core[config.cores()];
+    Map<String, BlockDecoder> decoders = new HashMap<>();
+    for (int core = 0; core < cores.length; core++) {
+      BlockDecoder decoder = decoders.computeIfAbsent(config.ofCore(core, "core.timings").value(), name -> new BlockDecoder(Timings.named(name)));
+      cores[core] = new Core(config, core, decoder, shared);
+    }
+    functional = Stream.of(cores).map(FunctionalCore::new).toArray(FunctionalCore[]::new);
+    hardware = Hardware.of(config);
+  }
+
+  public Configuration config() {
+    return config;
+  }
+
+  public SharedCache shared() {
+    return shared;
+  }
+
+  public Core core(int number) {
+    return cores[number];
+  }
+
+  public FunctionalCore functionalCore(int number) {
+    return functional[number];
+  }
+
+  /** Returns the time by which every core has finished what it has begun. */
+  public long time() {
+    return Stream.of(cores).mapToLong(Core::commitTime).max().orElseThrow();
+  }
+
+  /** Runs something whose accesses warm the caches but take no time. */
+  public void untimed(Runnable warming) {
+    shared.setTimed(false);
+    warming.run();
+    shared.setTimed(true);
+  }
+
+  /** Uses a line as an entry of a {@link Footprint} says. Call it {@link #untimed}. */
+  public void touch(int core, long entry) {
+    long line = entry >>> Footprint.FLAG_BITS;
+    if ((entry & Footprint.CODE) != 0) {
+      cores[core].caches().fetch(line, 0);
+    } else {
+      cores[core].caches().access(0, line << PrivateCaches.LINE_BITS, 0, (entry & Footprint.WRITTEN) != 0, 0);
+    }
+    shared.refresh(line);
+  }
+
+  /** Changes frequencies and ways. The cores' stacks must have been taken. */
+  public void apply(Hardware changed) {
+    if (changed.equals(hardware)) {
+      return;
+    }
+    hardware = changed;
+    int last = Keys.CACHES.size() - 1;
+    for (int core = 0; core < cores.length; core++) {
+      cores[core].setFrequency(changed.frequencies().get(core));
+      for (int cache = 0; cache < last; cache++) {
+        cores[core].caches().setActiveWays(Keys.CACHES.get(cache), changed.ways().get(cache));
+      }
+    }
+    shared.setActiveWays(changed.ways().get(last), time());
+  }
+
+  /** Returns every {@link Counter} since the start. */
+  public long[] counts() {
+    long[] counts = shared.counts().clone();
+    for (Core core : cores) {
+      core.addCountsTo(counts);
+    }
+    return counts;
+  }
+}

@@ -1,0 +1,121 @@
+package org.pacsim.internal.machine.branch;
+
+import org.pacsim.api.BranchPredictor;
+import org.pacsim.internal.config.Configuration;
+import org.pacsim.internal.isa.DecodedBlock;
+import org.pacsim.internal.isa.DecodedBlock.Exit;
+import org.pacsim.internal.machine.memory.TagArray;
+import org.pacsim.internal.machine.stats.Counter;
+import org.pacsim.internal.support.Plugins;
+
+/** One core's direction predictor, branch target buffer and return stack. */
+public final class BranchUnit {
+  /** How a branch fared. */
+  public enum Outcome {
+    PREDICTED,
+    /** The direction was right but the target unknown, which the decoder puts right. */
+    DECODED_LATE,
+    MISPREDICTED
+  }
+
+  private static final int BTB_WAYS = 4;
+
+  private final BranchPredictor predictor;
+  private final TagArray btb;
+  private final long[] targets;
+
+  /** The targets of indirect branches, by address and recent targets. */
+  private final long[] indirectTargets;
+
+  private final long[] returnStack;
+  private int returnTop;
+  private long path;
+  private long branches;
+  private long mispredicts;
+
+  public BranchUnit(Configuration config) {
+    predictor = Plugins.named(BranchPredictor.Provider.class, config.text("branch.predictor")).create(config.integer("branch.entries"));
+    btb = TagArray.lru(config.integer("branch.btb"), Math.min(BTB_WAYS, config.integer("branch.btb")));
+    targets = new long[btb.slots()];
+    indirectTargets = new long[Integer.highestOneBit(btb.slots())];
+    returnStack = new long[config.integer("branch.return-stack")];
+  }
+
+  public BranchPredictor predictor() {
+    return predictor;
+  }
+
+  public void addCountsTo(long[] counts) {
+    counts[Counter.BRANCHES.index()] += branches;
+    counts[Counter.MISPREDICTS.index()] += mispredicts;
+  }
+
+  /** Predicts the branch that ends a block, and learns that it went to {@code next}. */
+  public Outcome resolve(DecodedBlock block, long next) {
+    branches++;
+    Outcome outcome = block.exit == Exit.CONDITIONAL ? conditional(block, next) : unconditional(block, next);
+    if (outcome == Outcome.MISPREDICTED) {
+      mispredicts++;
+    }
+    return outcome;
+  }
+
+  private Outcome conditional(DecodedBlock block, long next) {
+    boolean taken = next != block.end;
+    boolean predicted = predictor.predict(block.exitAddress);
+    predictor.update(block.exitAddress, taken);
+    boolean targetKnown = !taken || learnTarget(block.exitAddress, next);
+    return predicted != taken ? Outcome.MISPREDICTED : targetKnown ? Outcome.PREDICTED : Outcome.DECODED_LATE;
+  }
+
+  private Outcome unconditional(DecodedBlock block, long next) {
+    if (block.exit == Exit.RETURN) {
+      long expected = returnStack[returnTop];
+      returnTop = (returnTop == 0 ? returnStack.length : returnTop) - 1;
+      return expected == next ? Outcome.PREDICTED : Outcome.MISPREDICTED;
+    }
+    if (block.exit == Exit.CALL || block.exit == Exit.INDIRECT_CALL) {
+      pushReturn(block.end);
+    }
+    boolean asLastTime = learnTarget(block.exitAddress, next);
+    if (block.exit == Exit.CALL || block.exit == Exit.JUMP) {
+      return asLastTime ? Outcome.PREDICTED : Outcome.DECODED_LATE;
+    }
+    return indirect(block.exitAddress, next, asLastTime);
+  }
+
+  /** A branch is predicted from its path once it has changed its target on that path. */
+  private Outcome indirect(long pc, long next, boolean asLastTime) {
+    long hash = (pc + (path & 0xFFFFFF) * 0x10001) * 0x9E3779B97F4A7C15L;
+    int index = (int) (hash >>> 40) & (indirectTargets.length - 1);
+    long tag = hash >>> 24 << 48;
+    boolean known = indirectTargets[index] >>> 48 << 48 == tag;
+    boolean right = known ? indirectTargets[index] == (tag | next) : asLastTime;
+    if (!right) {
+      indirectTargets[index] = tag | next;
+    }
+    path = path << 8 ^ ((next ^ next >>> 8) & 0xFF);
+    return right ? Outcome.PREDICTED : Outcome.MISPREDICTED;
+  }
+
+  /** Notes a branch's target, and returns whether the buffer held that one already. */
+  public boolean learnTarget(long pc, long target) {
+    int slot = btb.use(pc);
+    if (slot == TagArray.ABSENT) {
+      slot = btb.insert(pc);
+      targets[slot] = 0;
+    }
+    boolean known = targets[slot] == target;
+    targets[slot] = target;
+    return known;
+  }
+
+  public void pushReturn(long address) {
+    returnTop = returnTop + 1 == returnStack.length ? 0 : returnTop + 1;
+    returnStack[returnTop] = address;
+  }
+
+  public int returnStackDepth() {
+    return returnStack.length;
+  }
+}

@@ -1,0 +1,49 @@
+package org.pacsim.internal.machine.core;
+
+import org.jspecify.annotations.Nullable;
+import org.pacsim.internal.isa.DecodedBlock;
+import org.pacsim.internal.isa.Uop;
+import org.pacsim.internal.machine.memory.PrivateCaches;
+import org.pacsim.internal.trace.DetailCursor;
+
+/** Runs blocks through a core's caches and predictors without timing them. */
+public final class FunctionalCore {
+  private final Core core;
+  private @Nullable DecodedBlock previous;
+  private long fetchLine = -1;
+
+  public FunctionalCore(Core core) {
+    this.core = core;
+  }
+
+  public void forgetPath() {
+    previous = null;
+  }
+
+  /** Runs up to an offset in the slice. The shared cache must be untimed. */
+  public void run(DetailCursor cursor, int untilOffset) {
+    PrivateCaches caches = core.caches();
+    while (cursor.offset() < untilOffset) {
+      DecodedBlock block = core.decoder().of(cursor.next());
+      if (previous != null && previous.exit != DecodedBlock.Exit.FALLS_THROUGH) {
+        core.branches().resolve(previous, block.address);
+      }
+      previous = block;
+      for (long line = block.address >>> PrivateCaches.LINE_BITS; line <= (block.end - 1) >>> PrivateCaches.LINE_BITS; line++) {
+        if (line != fetchLine) {
+          fetchLine = line;
+          caches.fetch(line, 0);
+        }
+      }
+      for (long uop : block.uops) {
+        int kind = Uop.kind(uop);
+        if (kind == Uop.LOAD || kind == Uop.STORE || kind == Uop.ATOMIC || kind == Uop.ELEMENT) {
+          long address = cursor.addresses()[cursor.slot() + Uop.addressSlot(uop)];
+          if (address != 0) {
+            caches.access(block.address, address, Uop.lastByte(uop), kind == Uop.STORE || kind == Uop.ATOMIC, 0);
+          }
+        }
+      }
+    }
+  }
+}

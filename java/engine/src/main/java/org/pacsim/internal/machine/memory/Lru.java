@@ -1,0 +1,47 @@
+package org.pacsim.internal.machine.memory;
+
+import org.pacsim.api.ReplacementPolicy;
+import org.pacsim.internal.support.Branchless;
+
+/** Evicts the least recently used line. */
+public final class Lru implements ReplacementPolicy {
+  private final long[] lastUse;
+  private long uses;
+
+  public Lru(int slots) {
+    lastUse = new long[slots];
+  }
+
+  @Override
+  public void hit(int slot) {
+    lastUse[slot] = ++uses;
+  }
+
+  @Override
+  public void filled(int slot) {
+    hit(slot);
+  }
+
+  /** Packs each way under its time of use, so that the search needs no branches. */
+  @Override
+  public int victim(int first, int ways) {
+    long oldest = Long.MAX_VALUE;
+    for (int way = 0; way < ways; way++) {
+      oldest = Branchless.min(oldest, lastUse[first + way] << 10 | way);
+    }
+    return first + (int) (oldest & 1023);
+  }
+
+  /** Registers the policy. */
+  public static final class Provider implements ReplacementPolicy.Provider {
+    @Override
+    public String name() {
+      return "lru";
+    }
+
+    @Override
+    public ReplacementPolicy create(int sets, int ways) {
+      return new Lru(sets * ways);
+    }
+  }
+}

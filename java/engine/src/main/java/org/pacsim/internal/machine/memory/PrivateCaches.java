@@ -1,0 +1,264 @@
+package org.pacsim.internal.machine.memory;
+
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+import org.pacsim.api.Prefetcher;
+import org.pacsim.internal.config.Configuration;
+import org.pacsim.internal.config.Keys;
+import org.pacsim.internal.machine.stats.Cause;
+import org.pacsim.internal.machine.stats.Clock;
+import org.pacsim.internal.machine.stats.Counter;
+import org.pacsim.internal.support.Branchless;
+import org.pacsim.internal.support.Plugins;
+
+/**
+ * One core's TLBs, L1 caches and L2, which is neither inclusive nor exclusive of them. Times are in
+ * the core's cycles, and every latency is a total from load to use.
+ */
+public final class PrivateCaches {
+  public static final int LINE_BITS = 6;
+  public static final int INVALID = 0;
+  public static final int SHARED = 1;
+  public static final int EXCLUSIVE = 2;
+  public static final int MODIFIED = 3;
+
+  private static final int PREFETCHES_IN_FLIGHT = 16;
+  private static final int L1D_ACCESSES = Counter.L1D_ACCESSES.index();
+
+  /** A cache's lines, each with its MESI state, when its data arrives, and from where. */
+  private static final class Level {
+    final TagArray tags;
+    final byte[] state;
+    final long[] arrival;
+    final byte[] source;
+    final int latency;
+
+    Level(Configuration config, String name) {
+      tags = TagArray.of(config, name);
+      state = new byte[tags.slots()];
+      arrival = new long[tags.slots()];
+      source = new byte[tags.slots()];
+      latency = config.integer(name + ".latency");
+    }
+
+    void set(int slot, int newState, long newArrival, int newSource) {
+      state[slot] = (byte) newState;
+      arrival[slot] = newArrival;
+      source[slot] = (byte) newSource;
+    }
+
+    /** Lowers a line's state to at most {@code most}, and returns the state that it had. */
+    int limit(long line, int most) {
+      int slot = tags.find(line);
+      if (slot == TagArray.ABSENT) {
+        return INVALID;
+      }
+      int old = state[slot];
+      state[slot] = (byte) most;
+      if (most == INVALID) {
+        tags.empty(slot);
+      }
+      return old;
+    }
+  }
+
+  private final int core;
+  private final Clock clock;
+  private final SharedCache shared;
+  private final long[] counts = new long[Counter.COUNT];
+  private final Level l1i;
+  private final Level l1d;
+  private final Level l2;
+  private final Tlbs tlbs;
+  private final MissRegisters misses;
+  private final MissRegisters prefetches = new MissRegisters(PREFETCHES_IN_FLIGHT);
+  private final @Nullable Prefetcher prefetcher;
+  private final LongConsumer prefetchPort = this::prefetch;
+  private final int l3Latency;
+  private final int transferLatency;
+  private long prefetchCycle;
+  private boolean hasFetched;
+
+  // What the last access found
+  private int source;
+  private int state;
+  private int translation;
+
+  public PrivateCaches(Configuration config, int core, Clock clock, SharedCache shared) {
+    this.core = core;
+    this.clock = clock;
+    this.shared = shared;
+    l1i = new Level(config, "l1i");
+    l1d = new Level(config, "l1d");
+    l2 = new Level(config, "l2");
+    tlbs = new Tlbs(config, counts);
+    misses = new MissRegisters(config.integer("l1d.outstanding-misses"));
+    String name = config.text("l2.prefetcher");
+    prefetcher = name.equals(Keys.NONE) ? null
+        : Plugins.named(Prefetcher.Provider.class, name).create(config.integer("l2.prefetch-distance"));
+    l3Latency = config.integer("l3.latency");
+    transferLatency = config.integer("l3.transfer-latency");
+    shared.attach(core, this);
+  }
+
+  public long[] counts() {
+    return counts;
+  }
+
+  public int hitLatency() {
+    return l1d.latency;
+  }
+
+  /** Returns the index of the cause that the last access waited for. */
+  public int source() {
+    return source;
+  }
+
+  /** Returns the cycles that the last access spent on translation. */
+  public int translation() {
+    return translation;
+  }
+
+  /** Returns the cycle at which an access that starts at {@code cycle} has its data. */
+  public long access(long pc, long address, int lastByte, boolean write, long cycle) {
+    counts[L1D_ACCESSES]++;
+    translation = tlbs.translateData(address);
+    long line = address >>> LINE_BITS;
+    long done = accessLine(pc, address, write, cycle + translation);
+    if ((address + lastByte) >>> LINE_BITS != line) {
+      return accessSecondLine(pc, address + lastByte, write, cycle + translation + 1, done);
+    }
+    return done;
+  }
+
+  private long accessSecondLine(long pc, long address, boolean write, long cycle, long firstDone) {
+    int firstSource = source;
+    long done = accessLine(pc, address, write, cycle);
+    source = done < firstDone ? firstSource : source;
+    return Math.max(done, firstDone);
+  }
+
+  private long accessLine(long pc, long address, boolean write, long cycle) {
+    Level level = l1d;
+    int slot = level.tags.use(address >>> LINE_BITS);
+    if (slot == TagArray.ABSENT || (write && level.state[slot] != MODIFIED)) {
+      return missOrUpgrade(pc, address, write, cycle, slot);
+    }
+    long hit = cycle + level.latency;
+    long arrival = level.arrival[slot];
+    source = level.source[slot] & (int) ((hit - arrival) >> 63);
+    return Branchless.max(hit, arrival);
+  }
+
+  private long missOrUpgrade(long pc, long address, boolean write, long cycle, int present) {
+    long line = address >>> LINE_BITS;
+    if (present != TagArray.ABSENT && l1d.state[present] == EXCLUSIVE) {
+      l1d.state[present] = MODIFIED;
+      int below = l2.tags.find(line);
+      if (below != TagArray.ABSENT) {
+        l2.state[below] = MODIFIED;
+      }
+      shared.markDirty(line);
+      return accessLine(pc, address, true, cycle);
+    }
+    counts[Counter.L1D_MISSES.index()]++;
+    boolean timed = shared.isTimed();
+    long start = timed ? misses.acquire(cycle) : cycle;
+    long done = accessL2(line, write, start);
+    if (timed) {
+      misses.releaseAt(done);
+    }
+    l1d.set(present != TagArray.ABSENT ? present : l1d.tags.insert(line), state, timed ? done : 0, source);
+    if (prefetcher != null && timed) {
+      int found = source;
+      prefetchCycle = start;
+      prefetcher.onMiss(pc, address, prefetchPort);
+      source = found;
+    }
+    return done;
+  }
+
+  private long accessL2(long line, boolean write, long cycle) {
+    counts[Counter.L2_ACCESSES.index()]++;
+    int slot = l2.tags.use(line);
+    if (slot == TagArray.ABSENT || (write && l2.state[slot] == SHARED)) {
+      counts[Counter.L2_MISSES.index()]++;
+      return request(line, write, cycle, slot);
+    }
+    if (write && l2.state[slot] == EXCLUSIVE) {
+      l2.state[slot] = MODIFIED;
+      shared.markDirty(line);
+    }
+    state = l2.state[slot];
+    long hit = cycle + l2.latency;
+    source = l2.arrival[slot] > hit ? l2.source[slot] : Cause.L2.index();
+    return Math.max(hit, l2.arrival[slot]);
+  }
+
+  private long request(long line, boolean write, long cycle, int present) {
+    long atL3 = cycle + l3Latency;
+    long delay = shared.request(core, line, write, clock.timeOf(atL3), (long) (transferLatency * clock.period()));
+    long done = atL3 + clock.cyclesIn(delay);
+    source = shared.source.index();
+    state = write ? MODIFIED : shared.grantedExclusive ? EXCLUSIVE : SHARED;
+    l2.set(present != TagArray.ABSENT ? present : l2.tags.insert(line), state, shared.isTimed() ? done : 0, source);
+    return done;
+  }
+
+  private void prefetch(long address) {
+    long line = address >>> LINE_BITS;
+    if (l2.tags.find(line) == TagArray.ABSENT && l1d.tags.find(line) == TagArray.ABSENT
+        && prefetches.acquire(prefetchCycle) == prefetchCycle) {
+      counts[Counter.PREFETCHES.index()]++;
+      prefetches.releaseAt(request(line, false, prefetchCycle, TagArray.ABSENT));
+    }
+  }
+
+  /** Returns the cycles for which fetching from a line holds up the front end. */
+  public long fetch(long line, long cycle) {
+    counts[Counter.L1I_ACCESSES.index()]++;
+    int translated = tlbs.translateCode(line << LINE_BITS);
+    if (l1i.tags.use(line) != TagArray.ABSENT) {
+      return translated;
+    }
+    counts[Counter.L1I_MISSES.index()]++;
+    hasFetched = true;
+    long done = accessL2(line, false, cycle + translated);
+    l1i.set(l1i.tags.insert(line), SHARED, 0, 0);
+    return done - cycle - l1i.latency;
+  }
+
+  /** Drops a line, and returns the state that it had. */
+  int invalidate(long line) {
+    int code = hasFetched ? l1i.limit(line, INVALID) : INVALID;
+    return Math.max(code, Math.max(l1d.limit(line, INVALID), l2.limit(line, INVALID)));
+  }
+
+  /** Keeps a line only as a shared copy, and returns the state that it had. */
+  int downgrade(long line) {
+    int code = l1i.tags.find(line) == TagArray.ABSENT ? INVALID : SHARED;
+    return Math.max(code, Math.max(l1d.limit(line, SHARED), l2.limit(line, SHARED)));
+  }
+
+  private Level level(String name) {
+    return name.equals("l1i") ? l1i : name.equals("l1d") ? l1d : l2;
+  }
+
+  /** Switches ways on or off. The L3 already knows which lines are dirty. */
+  public void setActiveWays(String cache, int ways) {
+    level(cache).tags.setActiveWays(ways, slot -> {});
+  }
+
+  /** Returns the MESI state in which a cache holds a line. */
+  public int stateOf(String cache, long line) {
+    int slot = level(cache).tags.find(line);
+    return slot == TagArray.ABSENT ? INVALID : level(cache).state[slot];
+  }
+
+  void clear() {
+    l1i.tags.clear();
+    l1d.tags.clear();
+    l2.tags.clear();
+    tlbs.clear();
+  }
+}

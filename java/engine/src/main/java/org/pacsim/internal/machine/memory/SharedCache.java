@@ -1,0 +1,186 @@
+package org.pacsim.internal.machine.memory;
+
+import org.pacsim.internal.config.Configuration;
+import org.pacsim.internal.machine.stats.Cause;
+import org.pacsim.internal.machine.stats.Counter;
+
+/** The inclusive L3 with its MESI directory, and the memory behind it. Times are in picoseconds. */
+public final class SharedCache {
+  private static final byte DIRTY = 1;
+
+  /** The only sharer may hold the line exclusive or modified. */
+  private static final byte OWNED = 2;
+
+  private static final int RECENT_TRANSFERS = 256;
+
+  /** A line that changes hands twice within this time is being fought over. */
+  private static final long CONTENTION_WINDOW = 2_000_000;
+
+  private final TagArray tags;
+  private final Dram dram;
+  private final PrivateCaches[] cores;
+
+  /** Private caches drop lines silently, so a sharer may no longer have its copy. */
+  private final long[] sharers;
+
+  private final byte[] flags;
+  private final long[] arrival;
+  private final long[] transferredLine = new long[RECENT_TRANSFERS];
+  private final long[] transferEnd = new long[RECENT_TRANSFERS];
+  private final long[] counts = new long[Counter.COUNT];
+  private long contentions;
+  private boolean timed = true;
+
+  // What the last request found
+  Cause source = Cause.L3;
+  boolean grantedExclusive;
+
+  public SharedCache(Configuration config) {
+    tags = TagArray.of(config, "l3");
+    dram = new Dram(config);
+    cores = new PrivateCaches[config.cores()];
+    sharers = new long[tags.slots()];
+    flags = new byte[tags.slots()];
+    arrival = new long[tags.slots()];
+  }
+
+  void attach(int core, PrivateCaches caches) {
+    cores[core] = caches;
+  }
+
+  /** Untimed accesses change what the caches hold, but use no bandwidth and take no time. */
+  public void setTimed(boolean on) {
+    timed = on;
+  }
+
+  boolean isTimed() {
+    return timed;
+  }
+
+  /** Counts the transfers of lines that cores are fighting over. */
+  public long contentions() {
+    return contentions;
+  }
+
+  public long[] counts() {
+    return counts;
+  }
+
+  /** Gets a line for a core, and returns how much longer than an L3 hit that takes. */
+  long request(int core, long line, boolean write, long time, long transferTime) {
+    counts[Counter.L3_ACCESSES.index()]++;
+    int slot = tags.use(line);
+    long delay;
+    if (slot == TagArray.ABSENT) {
+      slot = tags.victimFor(line);
+      delay = fill(slot, line, time);
+    } else {
+      delay = Math.max(0, arrival[slot] - time);
+      source = delay > 0 ? Cause.DRAM : Cause.L3;
+      long others = sharers[slot] & ~(1L << core);
+      if (others != 0 && (write || (flags[slot] & OWNED) != 0) && snoop(slot, others, write)) {
+        source = Cause.COHERENCE;
+        delay = Math.max(delay, transfer(line, time, transferTime));
+      }
+    }
+    sharers[slot] |= 1L << core;
+    grantedExclusive = sharers[slot] == 1L << core;
+    flags[slot] = (byte) ((flags[slot] & DIRTY) | (write ? DIRTY : 0) | (grantedExclusive ? OWNED : 0));
+    return timed ? delay : 0;
+  }
+
+  private long fill(int slot, long line, long time) {
+    counts[Counter.L3_MISSES.index()]++;
+    counts[Counter.DRAM_READS.index()]++;
+    long delay = timed ? dram.read(time) : 0;
+    if (tags.lineAt(slot) != TagArray.EMPTY) {
+      evict(slot, time);
+    }
+    tags.fill(slot, line);
+    sharers[slot] = 0;
+    flags[slot] = 0;
+    arrival[slot] = timed ? time + delay : 0;
+    source = Cause.DRAM;
+    return delay;
+  }
+
+  private void evict(int slot, long time) {
+    for (long rest = sharers[slot]; rest != 0; rest &= rest - 1) {
+      cores[Long.numberOfTrailingZeros(rest)].invalidate(tags.lineAt(slot));
+    }
+    if ((flags[slot] & DIRTY) != 0) {
+      counts[Counter.DRAM_WRITES.index()]++;
+      if (timed) {
+        dram.transfer(time);
+      }
+    }
+  }
+
+  /** Invalidates or downgrades the other copies. Returns whether the requester has to wait for that. */
+  private boolean snoop(int slot, long others, boolean write) {
+    boolean waits = false;
+    for (long rest = others; rest != 0; rest &= rest - 1) {
+      PrivateCaches other = cores[Long.numberOfTrailingZeros(rest)];
+      int state = write ? other.invalidate(tags.lineAt(slot)) : other.downgrade(tags.lineAt(slot));
+      if (write || state == PrivateCaches.INVALID) {
+        sharers[slot] &= ~Long.lowestOneBit(rest);
+      }
+      if (write && state != PrivateCaches.INVALID) {
+        counts[Counter.INVALIDATIONS.index()]++;
+      }
+      if (state == PrivateCaches.MODIFIED) {
+        counts[Counter.TRANSFERS.index()]++;
+      }
+      waits |= state == PrivateCaches.MODIFIED || (write && state != PrivateCaches.INVALID);
+    }
+    return waits;
+  }
+
+  /** A line moves between cores one transfer at a time. */
+  private long transfer(long line, long time, long transferTime) {
+    if (!timed) {
+      return 0;
+    }
+    int index = (int) line & (RECENT_TRANSFERS - 1);
+    long start = time;
+    long lead = transferEnd[index] - time;
+    if (transferredLine[index] == line && Math.abs(lead) < CONTENTION_WINDOW + 2 * cores.length * transferTime) {
+      contentions++;
+      start += Math.max(0, lead);
+    }
+    transferredLine[index] = line;
+    transferEnd[index] = start + transferTime;
+    return transferEnd[index] - time;
+  }
+
+  /** Makes a line the most recently used, whether or not a private cache has hidden that use. */
+  public void refresh(long line) {
+    tags.use(line);
+  }
+
+  /** Notes that a line held exclusive is being written, so that its eviction will cost a write. */
+  void markDirty(long line) {
+    int slot = tags.find(line);
+    if (slot != TagArray.ABSENT) {
+      flags[slot] |= DIRTY;
+    }
+  }
+
+  /** Switches ways on or off; the lines of those that go off are written back at this time. */
+  public void setActiveWays(int ways, long time) {
+    tags.setActiveWays(ways, slot -> evict(slot, time));
+  }
+
+  /** Empties every cache of the machine. */
+  public void clear() {
+    tags.clear();
+    for (PrivateCaches caches : cores) {
+      caches.clear();
+    }
+  }
+
+  /** Returns whether the L3 holds a line. */
+  public boolean holds(long line) {
+    return tags.find(line) != TagArray.ABSENT;
+  }
+}

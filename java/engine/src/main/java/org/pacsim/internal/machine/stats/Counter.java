@@ -1,0 +1,16 @@
+package org.pacsim.internal.machine.stats;
+
+/** Something that the detailed model counts. */
+public enum Counter {
+  L1I_ACCESSES, L1I_MISSES, L1D_ACCESSES, L1D_MISSES, L2_ACCESSES, L2_MISSES, L3_ACCESSES, L3_MISSES,
+  TLB_MISSES, PAGE_WALKS, TRANSFERS, INVALIDATIONS, PREFETCHES, DRAM_READS, DRAM_WRITES, BRANCHES,
+  MISPREDICTS, FALLBACK_INSTRUCTIONS, LOCK_ORDER_CYCLES, OUT_OF_ORDER_SLICES;
+
+  public static final int COUNT = values().length;
+
+  /** Its place in an array of all counters. */
+  @SuppressWarnings("EnumOrdinal")
+  public int index() {
+    return ordinal();
+  }
+}

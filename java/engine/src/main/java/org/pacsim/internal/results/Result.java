@@ -1,0 +1,149 @@
+package org.pacsim.internal.results;
+
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalDouble;
+import java.util.stream.Stream;
+import org.pacsim.internal.config.ConfigurationFiles;
+import org.pacsim.internal.machine.Hardware;
+import org.pacsim.internal.machine.stats.Cause;
+import org.pacsim.internal.machine.stats.Counter;
+import org.pacsim.internal.sampling.Experiment;
+import org.pacsim.internal.sampling.Outcome;
+import org.pacsim.internal.sampling.Run;
+import org.pacsim.internal.support.Json;
+import org.pacsim.internal.support.Vector;
+import org.pacsim.internal.threads.Workload;
+import org.pacsim.internal.threads.Workload.Remark;
+import org.pacsim.internal.trace.Ending;
+
+/** A finished simulation, in the terms of result.json. docs/results.md describes the fields. */
+public record Result(Run run, Outcome outcome, long nanoseconds) {
+  public static final int FORMAT = 1;
+  public static final double PICOSECONDS = 1e12;
+
+  public long instructions() {
+    return run.workload.instructions();
+  }
+
+  public double seconds() {
+    return outcome.runtime() / PICOSECONDS;
+  }
+
+  public Ending ending() {
+    return run.workload.source().ending();
+  }
+
+  public List<String> warnings() {
+    return Warnings.of(run, outcome);
+  }
+
+  private long count(Counter counter) {
+    return Math.round(outcome.counts().get(counter.index()));
+  }
+
+  /** Returns the fields of result.json, given the seconds that the whole command has taken. */
+  public Map<String, Object> fields(double wallSeconds) {
+    Experiment experiment = run.experiment;
+    OptionalDouble half = outcome.halfWidth();
+    return Json.object(
+        "format", FORMAT,
+        "method", experiment.method(),
+        "complete", ending().complete(),
+        "runtime_s", seconds(),
+        "runtime_ci95_s", half.isEmpty() ? null
+            : List.of(Math.max(0, seconds() - half.getAsDouble() / PICOSECONDS), seconds() + half.getAsDouble() / PICOSECONDS),
+        "instructions", instructions(),
+        "detailed_instructions", outcome.detailedInstructions(),
+        "spin_instructions", run.workload.threads().stream().mapToLong(Workload.ThreadTotals::spinInstructions).sum(),
+        "threads", run.workload.threads().stream().map(this::thread).toList(),
+        "caches", Json.object(
+            "l1d", cache(Counter.L1D_ACCESSES, Counter.L1D_MISSES),
+            "l1i", cache(Counter.L1I_ACCESSES, Counter.L1I_MISSES),
+            "l2", cache(Counter.L2_ACCESSES, Counter.L2_MISSES),
+            "l3", cache(Counter.L3_ACCESSES, Counter.L3_MISSES)),
+        "tlb", Json.object("misses", count(Counter.TLB_MISSES), "page_walks", count(Counter.PAGE_WALKS)),
+        "coherence", Json.object("transfers", count(Counter.TRANSFERS), "invalidations", count(Counter.INVALIDATIONS)),
+        "dram", Json.object("reads", count(Counter.DRAM_READS), "writes", count(Counter.DRAM_WRITES)),
+        "prefetches", count(Counter.PREFETCHES),
+        "branches", Json.object("count", count(Counter.BRANCHES), "mispredicts", count(Counter.MISPREDICTS)),
+        "cpi_stack", cpiStack(run.workload.threads()),
+        "sampling", outcome.details(),
+        "approximations", approximations(),
+        "command", run.workload.source().command(),
+        "exit_status", ending().status() < 0 ? null : ending().status(),
+        "options", options(),
+        "config", config(),
+        "warnings", warnings(),
+        "host", host(wallSeconds));
+  }
+
+  private Map<String, Object> cache(Counter accesses, Counter misses) {
+    return Json.object("accesses", count(accesses), "misses", count(misses));
+  }
+
+  /** Returns a thread's picoseconds by cause, which add up to the runtime. */
+  private double[] stackOf(Workload.ThreadTotals thread) {
+    double[] stack = outcome.stacks().getOrDefault(thread.id, Vector.zeros(Cause.COUNT)).toArray();
+    stack[Cause.IDLE.index()] += Math.max(0, outcome.runtime() - Arrays.stream(stack).sum());
+    return stack;
+  }
+
+  private Map<String, Object> thread(Workload.ThreadTotals thread) {
+    double[] stack = stackOf(thread);
+    Map<String, Object> seconds = new LinkedHashMap<>();
+    Stream.of(Cause.values()).forEach(cause -> seconds.put(cause.key(), stack[cause.index()] / PICOSECONDS));
+    return Json.object("id", thread.id, "instructions", thread.instructions(), "spin_instructions", thread.spinInstructions(),
+        "core", thread.core(), "time_stack_s", seconds, "cpi_stack", cpiStack(List.of(thread)));
+  }
+
+  /** Cycles are those of each thread's core at its configured frequency. */
+  private Map<String, Object> cpiStack(Collection<Workload.ThreadTotals> threads) {
+    List<Double> frequencies = Hardware.of(run.config()).frequencies();
+    double instructions = Math.max(1, threads.stream().mapToLong(Workload.ThreadTotals::instructions).sum());
+    double[] cpi = new double[Cause.COUNT];
+    threads.forEach(thread -> Vector.of(stackOf(thread)).addTo(cpi, frequencies.get(thread.core()) / PICOSECONDS / instructions));
+    Map<String, Object> stack = new LinkedHashMap<>();
+    Stream.of(Cause.values()).filter(cause -> cause != Cause.IDLE).forEach(cause -> stack.put(cause.key(), cpi[cause.index()]));
+    return stack;
+  }
+
+  private Map<String, Object> approximations() {
+    Workload workload = run.workload;
+    return Json.object(
+        "fallback_instructions", count(Counter.FALLBACK_INSTRUCTIONS),
+        "fallback_share", count(Counter.FALLBACK_INSTRUCTIONS) / Math.max(1.0, instructions()),
+        "forked_children", workload.count(Remark.FORKED_CHILD),
+        "outside_waits", workload.count(Remark.OUTSIDE_WAIT),
+        "expired_timers", workload.count(Remark.EXPIRED_TIMER),
+        "delay_loops", workload.count(Remark.DELAY_LOOP),
+        "lock_order_cycles", count(Counter.LOCK_ORDER_CYCLES),
+        "out_of_order_slices", count(Counter.OUT_OF_ORDER_SLICES));
+  }
+
+  private Map<String, Object> options() {
+    Experiment experiment = run.experiment;
+    return Json.object("warmup", experiment.warmup(), "roi", experiment.roi(), "seed", experiment.seed(), "jobs", experiment.jobs(),
+        "target_error", experiment.targetError().isPresent() ? experiment.targetError().getAsDouble() : null,
+        "events", experiment.events().stream()
+            .map(event -> Json.object("time_s", event.time() / PICOSECONDS, "key", event.setting().name(), "value", event.setting().value())).toList());
+  }
+
+  private Map<String, Object> config() {
+    Map<String, Object> values = Json.object("cores", run.config().cores());
+    ConfigurationFiles.withoutOverlaps(run.config()).forEach(setting -> values.put(setting.name(), setting.value()));
+    return values;
+  }
+
+  private Map<String, Object> host(double wallSeconds) {
+    long reading = run.workload.readingNanoseconds();
+    return Json.object("wall_s", wallSeconds,
+        "front_end_s", reading / 1e9,
+        "analysis_s", Math.max(0, nanoseconds - reading - run.times.besidesAnalysis.get()) / 1e9,
+        "warmup_s", run.times.warmup.get() / 1e9,
+        "detail_s", run.times.detail.get() / 1e9);
+  }
+}

@@ -1,0 +1,88 @@
+package org.pacsim.internal.results;
+
+import java.io.IOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.pacsim.internal.sampling.Outcome;
+import org.pacsim.internal.support.Directories;
+import org.pacsim.internal.support.Failure;
+import org.pacsim.internal.support.Fields;
+import org.pacsim.internal.support.Json;
+import org.pacsim.internal.support.TextFiles;
+
+/** Where a result goes. It is checked before the simulation, so that no run's work is lost. */
+public record ResultDirectory(Path path) {
+  public static final String RESULT = "result.json";
+  public static final String REGIONS = "regions.csv";
+
+  /** Takes a directory that holds no file of this name, unless forced, or else makes a new one. */
+  public static ResultDirectory prepare(Optional<Path> chosen, String label, String mainFile, boolean force) {
+    Path parent = Path.of("pacsim-out");
+    try {
+      if (chosen.isEmpty()) {
+        return new ResultDirectory(createNumbered(Files.createDirectories(parent), label));
+      }
+      Path path = chosen.get();
+      if (Files.exists(path.resolve(mainFile)) && !force) {
+        throw new Failure(path + " holds a result already: choose another directory, or add --force");
+      }
+      if (!Files.isDirectory(path)) {
+        Files.createDirectories(path);
+      }
+      if (!Files.isWritable(path)) {
+        throw new AccessDeniedException(path.toString());
+      }
+      return new ResultDirectory(path);
+    } catch (IOException e) {
+      throw Failure.cannot("write to " + chosen.orElse(parent), e);
+    }
+  }
+
+  private static Path createNumbered(Path parent, String label) throws IOException {
+    String name = label.replaceAll(".*/(?=.)", "").replaceAll("[^\\p{L}\\p{N}._-]", "_");
+    for (int number = 1; ; number++) {
+      Path candidate = parent.resolve(name.substring(0, Math.min(60, name.length())) + "-" + number);
+      try {
+        return Files.createDirectory(candidate);
+      } catch (FileAlreadyExistsException taken) {
+        continue;
+      }
+    }
+  }
+
+  /** Removes the directory if nothing was written to it. */
+  public void discardIfEmpty() {
+    if (path.toFile().delete() && path.startsWith("pacsim-out")) {
+      Path.of("pacsim-out").toFile().delete();
+    }
+  }
+
+  /** Writes result.json last, so that it vouches for the rest. */
+  public void write(Result result, Map<String, Object> fields) {
+    result.run().files().forEach((name, text) -> Directories.writeAtomically(path.resolve(name), text));
+    Directories.writeAtomically(path.resolve(REGIONS), regions(result.outcome().rows()));
+    Directories.writeAtomically(path.resolve(RESULT), Json.pretty(fields));
+  }
+
+  private static String regions(List<Outcome.Row> rows) {
+    return Csv.format(
+        List.of("region", "marker", "cluster", "mode", "instructions", "time_s", "start_s", "frequency_hz"),
+        IntStream.range(0, rows.size()).mapToObj(index -> {
+          Outcome.Row row = rows.get(index);
+          return List.of(index, "0x" + Long.toHexString(row.marker()), row.cluster() < 0 ? "" : row.cluster(), row.mode().key(),
+              row.instructions(), row.time() / Result.PICOSECONDS, row.start() / Result.PICOSECONDS, Math.round(row.frequency()));
+        }));
+  }
+
+  /** Reads the result in a directory, or a result.json itself. */
+  public static Fields read(Path place) {
+    Path file = Files.isDirectory(place) ? place.resolve(RESULT) : place;
+    return Json.parse(TextFiles.read(file), file.toString()).requireFormat(Result.FORMAT);
+  }
+}

@@ -1,0 +1,67 @@
+package org.pacsim.internal.results;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.pacsim.internal.config.Configuration;
+import org.pacsim.internal.machine.stats.Counter;
+import org.pacsim.internal.sampling.Outcome;
+import org.pacsim.internal.sampling.Run;
+import org.pacsim.internal.threads.Workload;
+import org.pacsim.internal.threads.Workload.Remark;
+import org.pacsim.internal.trace.Ending;
+import org.pacsim.internal.trace.capture.Capture;
+
+/** Says in words what a result leaves out or approximates. */
+final class Warnings {
+  private static final double NOTABLE_FALLBACK_SHARE = 0.001;
+
+  private Warnings() {}
+
+  static List<String> of(Run run, Outcome outcome) {
+    List<String> all = new ArrayList<>();
+    Workload workload = run.workload;
+    Ending ending = workload.source().ending();
+    if (!ending.complete()) {
+      all.add(ending.problem() + "; the figures cover the run up to there");
+    } else if (ending.status() != 0) {
+      all.add("the program exited with status " + ending.status());
+    }
+    if (run.experiment.roi() && workload.instructions() == 0) {
+      all.add(workload.sawRoi() ? "the region of interest is empty" : "the program never reached a region of interest, so nothing was measured");
+    }
+    run.capture().ifPresent(capture -> addForReplay(all, capture, run.config()));
+    add(all, workload.count(Remark.FORKED_CHILD), "forked child process(es) ran but were not simulated; to simulate one, have its parent exec it");
+    add(all, run.experiment.roi() ? workload.count(Remark.UNREADABLE_MARK) : 0, "region-of-interest mark(s) were ignored because their command is not a constant");
+    add(all, workload.count(Remark.EXPIRED_TIMER), "sleep(s) or timed wait(s) ran out beside other threads; each is timed exactly, but how many there are was decided at a nominal speed");
+    add(all, count(outcome, Counter.LOCK_ORDER_CYCLES), "time(s) a lock was granted while held, because its simulated order contradicted the recorded one");
+    add(all, count(outcome, Counter.OUT_OF_ORDER_SLICES), "slice(s) of fast threads were simulated after slow ones had passed their time, so contention between them is approximate");
+    long fallbacks = count(outcome, Counter.FALLBACK_INSTRUCTIONS);
+    add(all, fallbacks > NOTABLE_FALLBACK_SHARE * workload.instructions() ? fallbacks : 0, "instruction(s) have no timing of their own and were timed as simple ones");
+    run.experiment.targetError().ifPresent(target -> {
+      if (outcome.halfWidth().orElse(0) > target * outcome.runtime()) {
+        all.add("the interval is wider than --target-error asked for");
+      }
+    });
+    all.addAll(run.warnings());
+    return all;
+  }
+
+  private static void addForReplay(List<String> all, Capture capture, Configuration config) {
+    if (capture.cores() != config.cores()) {
+      all.add("the program saw " + capture.cores() + " CPUs when it was recorded, and keeps the threads that it started for those");
+    }
+    if (config.hasUnequalCores() != capture.hadUnequalCores()) {
+      all.add("a capture freezes the division of work: one that is dynamic does not adapt to " + (config.hasUnequalCores() ? "unequal" : "equal") + " cores unless the program is run live");
+    }
+  }
+
+  private static long count(Outcome outcome, Counter counter) {
+    return Math.round(outcome.counts().get(counter.index()));
+  }
+
+  private static void add(List<String> all, long count, String text) {
+    if (count > 0) {
+      all.add(count + " " + text);
+    }
+  }
+}

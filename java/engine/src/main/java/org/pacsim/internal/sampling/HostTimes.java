@@ -1,0 +1,27 @@
+package org.pacsim.internal.sampling;
+
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
+
+/** Where the host's time goes, in nanoseconds summed over its threads. */
+public final class HostTimes {
+  public final AtomicLong warmup = new AtomicLong();
+  public final AtomicLong detail = new AtomicLong();
+
+  /** The part of the two that the thread that reads the stream spent itself, or waited for. */
+  public final AtomicLong besidesAnalysis = new AtomicLong();
+
+  /** Runs a task, and adds its time to an account. */
+  public static <T> T timed(AtomicLong account, Supplier<T> task) {
+    long start = System.nanoTime();
+    T result = task.get();
+    account.addAndGet(System.nanoTime() - start);
+    return result;
+  }
+
+  public static void time(AtomicLong account, Runnable task) {
+    long start = System.nanoTime();
+    task.run();
+    account.addAndGet(System.nanoTime() - start);
+  }
+}

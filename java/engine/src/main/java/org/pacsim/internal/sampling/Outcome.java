@@ -1,0 +1,30 @@
+package org.pacsim.internal.sampling;
+
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalDouble;
+import java.util.SortedMap;
+import org.pacsim.internal.support.Vector;
+
+/**
+ * What a method concludes about the whole run. Times are in picoseconds.
+ *
+ * @param halfWidth that of the runtime's 95% interval, if the method gives one
+ * @param counts by {@link Counter}
+ * @param stacks by thread, its time by {@link Cause}
+ * @param details what only this method has to say
+ */
+public record Outcome(double runtime, OptionalDouble halfWidth, long detailedInstructions, Vector counts,
+    SortedMap<Integer, Vector> stacks, List<Outcome.Row> rows, Map<String, Object> details) {
+  /**
+   * One region of the run.
+   *
+   * @param cluster -1 if the method makes none
+   * @param frequency the cores' mean, in hertz
+   */
+  public record Row(long marker, int cluster, Mode mode, long instructions, double start, double time, double frequency) {}
+
+  public Outcome with(OptionalDouble newHalfWidth, Map<String, Object> newDetails) {
+    return new Outcome(runtime, newHalfWidth, detailedInstructions, counts, stacks, rows, newDetails);
+  }
+}

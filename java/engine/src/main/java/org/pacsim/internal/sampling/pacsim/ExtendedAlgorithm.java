@@ -1,0 +1,95 @@
+package org.pacsim.internal.sampling.pacsim;
+
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.SplittableRandom;
+import org.pacsim.internal.config.Configuration;
+import org.pacsim.internal.sampling.Experiment;
+import org.pacsim.internal.sampling.regions.Estimate;
+import org.pacsim.internal.sampling.regions.Region;
+import org.pacsim.internal.sampling.regions.ThreadwiseEstimator;
+import org.pacsim.internal.support.Vector;
+
+/**
+ * The default. Where the predictor is unsure, the region's detail is kept, and whether to simulate
+ * it is decided once its cluster is known. Seeded audits sample clusters that have been measured.
+ */
+final class ExtendedAlgorithm implements Algorithm {
+  /** Detail is left out only after this many regions in a row brought nothing new. */
+  private static final int CALM_REGIONS = 4;
+
+  /** An unmeasured cluster is simulated once it could put the run so far off by this share. */
+  private static final double TOLERATED_RISK = Double.parseDouble(System.getProperty("t.risk", "0.0005"));
+
+  private final Configuration config;
+  private final Strata strata;
+  private final ErrorBar errorBar;
+  private final ThreadwiseEstimator estimator;
+  private final SplittableRandom random;
+  private final double auditRate;
+  private final OptionalDouble targetError;
+  private int calm;
+  private double spanSoFar;
+
+  /** Drawn before a region, since it also decides whether the detail is kept. */
+  private double draw;
+
+  ExtendedAlgorithm(Experiment experiment, Strata strata) {
+    this.strata = strata;
+    config = experiment.config();
+    errorBar = new ErrorBar(strata);
+    estimator = new ThreadwiseEstimator(config);
+    random = new SplittableRandom(experiment.seed());
+    auditRate = config.number("pacsim.audits");
+    targetError = experiment.targetError();
+  }
+
+  @Override
+  public Vector signature(Region region, double stallCycles) {
+    return Signatures.sorted(region, config, stallCycles);
+  }
+
+  @Override
+  public boolean keepsDetail(Optional<Stratum> predicted) {
+    draw = random.nextDouble();
+    return calm < CALM_REGIONS || targetError.isPresent()
+        || predicted.filter(stratum -> stratum.detailedRegions > 0 && !isAudited(stratum, stratum.regions + 1)).isEmpty();
+  }
+
+  /** A stratum of n regions gets about twice the rate times the root of n audits. */
+  private boolean isAudited(Stratum stratum, int regions) {
+    return stratum.detailedRegions > 0 && draw < auditRate / Math.sqrt(regions);
+  }
+
+  @Override
+  public boolean simulates(Region region, Stratum stratum, boolean hasDetail) {
+    spanSoFar += region.span();
+    boolean needed = stratum.detailedRegions == 0 && isRisky(stratum, region);
+    calm = needed ? 0 : calm + 1;
+    return hasDetail && (needed || isAudited(stratum, stratum.regions)
+        || (targetError.isPresent() && errorBar.wantsSampleOf(stratum, region.span(), targetError.getAsDouble())));
+  }
+
+  private boolean isRisky(Stratum stratum, Region region) {
+    return strata.nearest(stratum, other -> other.detailedRegions > 0)
+        .map(other -> (stratum.skippedSpan + region.span()) * ErrorBar.spreadAt(Strata.distance(stratum, other)) > TOLERATED_RISK * spanSoFar)
+        .orElse(true);
+  }
+
+  @Override
+  public Estimate estimate(int index, Region region, Stratum stratum) {
+    return strata.nearestMeasured(stratum)
+        .map(measured -> estimator.estimate(region, measured.samplesAround(index)))
+        .orElseGet(() -> Estimate.nominal(region));
+  }
+
+  @Override
+  public boolean alignsRegions() {
+    return false;
+  }
+
+  @Override
+  public OptionalDouble halfWidth() {
+    return OptionalDouble.of(errorBar.halfWidth());
+  }
+}

@@ -1,0 +1,87 @@
+package org.pacsim.internal.sampling.regions;
+
+import org.pacsim.internal.config.Configuration;
+import org.pacsim.internal.threads.Work;
+import org.pacsim.internal.trace.Credit;
+import org.pacsim.internal.trace.Slice;
+
+/**
+ * Says where regions end (Pac-Sim, 3.1): at the first barrier or change of threads past the lower
+ * bound, or else at the first loop marker past the upper one.
+ */
+public final class MarkerDetector {
+  private static final int AT_BARRIER = Slice.AFTER_BARRIER | Slice.AFTER_THREAD_CHANGE;
+
+  /** The adaptive bounds start at this fraction of the configured ones. */
+  private static final int SMALLEST_FRACTION = Integer.getInteger("t.frac", 16);
+
+  /** They double whenever the run so far would hold this many regions of twice the size. */
+  private static final int REGIONS_PER_DOUBLING = Integer.getInteger("t.dbl", 1000);
+
+  /** Below this, starting and draining a region would weigh on what is measured in it. */
+  private static final long SMALLEST_ADAPTED_BOUND = 1_000_000;
+
+  /** A region that holds many events ends sooner, to bound memory. */
+  private static final long MOST_WEIGHT_BEYOND_INSTRUCTIONS = 64 << 20;
+
+  private final long least;
+  private final long most;
+  private final boolean adapts;
+  private long barrierBound;
+  private long loopBound;
+
+  public MarkerDetector(Configuration config, boolean adapts) {
+    this.adapts = adapts;
+    least = config.count("pacsim.min-region");
+    most = config.count("pacsim.max-region");
+  }
+
+  /** Sets the bounds of a region that starts with this work, after so many measured instructions. */
+  public void start(Work first, long instructionsSoFar) {
+    long fraction = 1;
+    while (adapts && fraction < SMALLEST_FRACTION && least / (2 * fraction) >= SMALLEST_ADAPTED_BOUND
+        && instructionsSoFar < most / fraction * REGIONS_PER_DOUBLING) {
+      fraction *= 2;
+    }
+    // The rest of a phase that was cut at a loop is not mixed with the next phase.
+    boolean continuesPhase = adapts && !first.slice().isAfter(AT_BARRIER);
+    barrierBound = first.slice().position + least / fraction / (continuesPhase ? Integer.getInteger("t.cont", 8) : 1);
+    loopBound = first.slice().position + most / fraction;
+  }
+
+  /** Returns whether a region ends just before this work. */
+  public boolean endsBefore(Work next) {
+    Slice slice = next.slice();
+    return (slice.isAfter(AT_BARRIER) && slice.position >= barrierBound) || (slice.isAfter(Slice.AFTER_ROUND) && slice.position >= loopBound);
+  }
+
+  /** Returns whether a region that is kept for the detailed model has grown too heavy to go on. */
+  public static boolean isTooHeavy(long weight, long instructions) {
+    return weight - instructions > MOST_WEIGHT_BEYOND_INSTRUCTIONS;
+  }
+
+  /** Returns whether a region could end just before this work, if it had to. */
+  public static boolean isMarker(Work next) {
+    return next.slice().isAfter(AT_BARRIER | Slice.AFTER_ROUND);
+  }
+
+  /** Returns the credit that lasts exactly as long as the region that starts with this work. */
+  public Credit creditFrom(Work first) {
+    return new Credit(barrierBound, loopBound, first.slice().position + 1);
+  }
+
+  /** Returns the address of the barrier's call site, or else of the busiest loop that follows. */
+  public static long markerOf(Work first) {
+    Slice slice = first.slice();
+    if (slice.isAfter(AT_BARRIER)) {
+      return first.site();
+    }
+    int busiest = -1;
+    for (int i = 0; i < slice.blocks.length; i++) {
+      if (slice.blocks[i].closesLoop && (busiest < 0 || slice.counts[i] > slice.counts[busiest])) {
+        busiest = i;
+      }
+    }
+    return busiest < 0 ? 0 : slice.blocks[busiest].address;
+  }
+}

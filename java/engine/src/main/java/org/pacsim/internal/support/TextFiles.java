@@ -1,0 +1,49 @@
+package org.pacsim.internal.support;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
+import java.nio.file.Path;
+
+/** Reads text as editors and spreadsheets save it. */
+public final class TextFiles {
+  private static final long MAX_BYTES = 64L << 20;
+
+  private TextFiles() {}
+
+  /** Returns UTF-8 or UTF-16 text without its byte-order mark, with lines ended by line feeds. */
+  public static String read(Path file) {
+    byte[] bytes;
+    try (InputStream in = Files.newInputStream(file)) {
+      bytes = in.readNBytes((int) MAX_BYTES + 1);
+    } catch (IOException e) {
+      throw Failure.cannot("read " + file, e);
+    }
+    if (bytes.length > MAX_BYTES) {
+      throw new Failure(file + " is larger than 64 MiB, the limit for a text file");
+    }
+    try {
+      String text = charsetOf(bytes).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+      return text.replace("\uFEFF", "").replace("\r\n", "\n").replace('\r', '\n');
+    } catch (CharacterCodingException e) {
+      throw new Failure(file + " is neither UTF-8 nor UTF-16 text: save it as UTF-8", e);
+    }
+  }
+
+  private static Charset charsetOf(byte[] bytes) {
+    if (bytes.length < 2) {
+      return UTF_8;
+    }
+    if ((bytes[0] == (byte) 0xFF && bytes[1] == (byte) 0xFE) || bytes[1] == 0) {
+      return StandardCharsets.UTF_16LE;
+    }
+    boolean bigEndian = (bytes[0] == (byte) 0xFE && bytes[1] == (byte) 0xFF) || bytes[0] == 0;
+    return bigEndian ? StandardCharsets.UTF_16BE : UTF_8;
+  }
+}

@@ -1,0 +1,120 @@
+package org.pacsim.internal.threads;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Deque;
+import org.jspecify.annotations.Nullable;
+import org.pacsim.internal.machine.Machine;
+import org.pacsim.internal.machine.core.Core;
+import org.pacsim.internal.machine.stats.Cause;
+import org.pacsim.internal.threads.SimulatedThread.State;
+
+/** Which thread runs on which core, and who waits for one: the simulated operating system. */
+final class Cores {
+  private final Machine machine;
+  private final @Nullable SimulatedThread[] running;
+  private final int[] lastThread;
+  private final double[] busy;
+  private final Deque<SimulatedThread> runQueue = new ArrayDeque<>();
+  private final long timeSlice;
+  private final long switchLatency;
+
+  /** By core, the time that its dispatch has reached, or never if it is idle. */
+  final long[] times;
+
+  Cores(Machine machine) {
+    this.machine = machine;
+    int count = machine.config().cores();
+    running = new SimulatedThread[count];
+    lastThread = new int[count];
+    busy = new double[count];
+    times = new long[count];
+    Arrays.fill(times, Scheduler.NEVER);
+    Arrays.fill(lastThread, -1);
+    timeSlice = machine.config().picoseconds("os.time-slice");
+    switchLatency = machine.config().picoseconds("os.switch-latency");
+  }
+
+  SimulatedThread on(int core) {
+    return requireNonNull(running[core]);
+  }
+
+  boolean areOversubscribed() {
+    return !runQueue.isEmpty();
+  }
+
+  /** Runs a thread on its last core if that is idle, or else on any that is. */
+  void admit(SimulatedThread thread) {
+    int core = thread.core >= 0 ? thread.core : thread.queue.getFirst().core();
+    for (int other = 0; running[core] != null && other < running.length; other++) {
+      core = running[other] == null ? other : core;
+    }
+    if (running[core] == null) {
+      start(thread, core, 0);
+    } else {
+      runQueue.addLast(thread);
+    }
+  }
+
+  private void start(SimulatedThread thread, int number, long latency) {
+    Core core = machine.core(number);
+    thread.waitUntil(Math.max(thread.time, core.commitTime()) + latency, Cause.WAIT_CORE);
+    core.idleUntil(thread.time);
+    if (lastThread[number] != thread.id) {
+      lastThread[number] = thread.id;
+      core.forgetPath();
+      machine.functionalCore(number).forgetPath();
+    }
+    running[number] = thread;
+    times[number] = core.time();
+    thread.core = number;
+    thread.state = State.RUNNING;
+    thread.turnEnd = thread.time + timeSlice;
+  }
+
+  /** Brings a running thread's time and stack up to date. */
+  void account(SimulatedThread thread) {
+    Core core = machine.core(thread.core);
+    core.takeStack(thread.stack);
+    busy[thread.core] += (double) (core.commitTime() - thread.time);
+    thread.time = core.commitTime();
+  }
+
+  void accountAll() {
+    for (SimulatedThread thread : running) {
+      if (thread != null) {
+        account(thread);
+      }
+    }
+  }
+
+  /** Takes a thread off its core, if it is on one, and starts the next in line there. */
+  void leave(SimulatedThread thread, State state) {
+    if (thread.state == State.RUNNING) {
+      account(thread);
+      running[thread.core] = null;
+      times[thread.core] = Scheduler.NEVER;
+      if (!runQueue.isEmpty()) {
+        start(runQueue.removeFirst(), thread.core, switchLatency);
+      }
+    }
+    thread.state = state;
+  }
+
+  /** Sends a thread to the back of the line if its time slice is over and others wait. */
+  boolean preempts(SimulatedThread thread) {
+    if (runQueue.isEmpty() || times[thread.core] < thread.turnEnd) {
+      return false;
+    }
+    leave(thread, State.DUE);
+    runQueue.addLast(thread);
+    return true;
+  }
+
+  double[] busy() {
+    accountAll();
+    return busy.clone();
+  }
+}

@@ -1,0 +1,256 @@
+package org.pacsim.internal.threads;
+
+import it.unimi.dsi.fastutil.ints.Int2ObjectOpenHashMap;
+import it.unimi.dsi.fastutil.longs.Long2ObjectLinkedOpenHashMap;
+import it.unimi.dsi.fastutil.longs.LongArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import org.pacsim.internal.config.Configuration;
+import org.pacsim.internal.machine.stats.Cause;
+import org.pacsim.internal.trace.Event;
+import org.pacsim.internal.trace.Slice;
+
+/**
+ * Works out from the events of a stream who has to wait for whom. The order in which threads ran on
+ * the host binds the simulation only where there is evidence of a dependence; docs/model.md lists
+ * the rules.
+ */
+final class Dependences {
+  private static final int MOST_WORDS = 1 << 16;
+  private static final int WAKES_KEPT = 1 << 14;
+
+  /** Events this many instructions apart can belong to one routine's fast path. */
+  private static final int NEARBY = 300;
+
+  /** Semaphores and condition variables count in steps this small; pointers and floats do not. */
+  private static final int LARGEST_COUNT_STEP = 2;
+
+  private static final long LONGEST_SLEEP_NANOSECONDS = 1_000_000_000_000_000L;
+
+  private final Int2ObjectOpenHashMap<History> threads = new Int2ObjectOpenHashMap<>();
+  private final Long2ObjectLinkedOpenHashMap<Word> words = new Long2ObjectLinkedOpenHashMap<>();
+  private final Locks locks = new Locks(this::history, this::word);
+
+  /** The points of the latest wakes, by their numbers. */
+  private final long[] wakes = new long[WAKES_KEPT];
+
+  private boolean lastWakeWasBarrier;
+
+  Dependences() {
+    Arrays.fill(wakes, Point.NONE);
+  }
+
+  /** Returns whether the latest wake released threads from a barrier. */
+  boolean lastWakeWasBarrier() {
+    return lastWakeWasBarrier;
+  }
+
+  private History history(int thread) {
+    return threads.computeIfAbsent(thread, (int id) -> new History(id));
+  }
+
+  private Word word(long address) {
+    Word word = words.getAndMoveToLast(address);
+    if (word == null) {
+      if (words.size() == MOST_WORDS) {
+        forget(words.removeFirst());
+      }
+      word = new Word(address);
+      words.put(address, word);
+    }
+    return word;
+  }
+
+  private void forget(Word word) {
+    if (word.lock.holder() >= 0 && history(word.lock.holder()).held.remove(word)) {
+      history(word.lock.holder()).refuted.add(word.address);
+    }
+  }
+
+  /** Returns the steps of the stream's next slice. */
+  List<Step> resolve(Slice slice) {
+    History thread = history(slice.thread);
+    thread.endWait();
+    thread.await(thread.start, Cause.IDLE);
+    thread.start = Point.NONE;
+    while (!thread.refuted.isEmpty()) {
+      thread.signal(Step.Kind.RELEASE, thread.refuted.popLong());
+    }
+    for (int i = 0; i < slice.events.size(); i++) {
+      thread.moveTo(slice.events.get(i).offset());
+      resolve(thread, slice.events, i);
+    }
+    return thread.endSlice(slice.instructions);
+  }
+
+  private void resolve(History thread, List<Event> events, int index) {
+    Event event = events.get(index);
+    switch (event.kind()) {
+      case LOAD -> onLoad(thread, word(event.address()), isPartOfUpdate(events, index));
+      case STORE, ATOMIC_ADD, ATOMIC_OTHER -> onWrite(thread, word(event.address()), events, index);
+      case SPIN, WAIT -> onWait(thread, word(event.address()), event);
+      case WAKE -> wakes[(int) (event.value() >>> 1) & (WAKES_KEPT - 1)] = thread.signal();
+      case RESUME -> onResume(thread, word(event.address()), event.value());
+      case SLEEP -> thread.pause(Step.Kind.SLEEP, 1000 * clamp(event.value(), LONGEST_SLEEP_NANOSECONDS), Cause.WAIT_SLEEP);
+      case DELAY -> thread.pause(Step.Kind.DELAY, clamp(event.value(), 1L << 40), Cause.WAIT_SPIN);
+      case SPAWN -> history((int) clamp(event.value(), Slice.MAX_THREADS)).start = thread.signal();
+      case EXIT -> onExit(thread, word(event.address()));
+      case CHANNEL_WRITE -> word(event.address()).tokens.put(thread.signal(), clamp(event.value(), Integer.MAX_VALUE));
+      case CHANNEL_READ -> word(event.address()).tokens.take(event.value(), source -> thread.await(source, Cause.WAIT_SIGNAL));
+      case ROUTINE -> thread.enter(event.value());
+      default -> {}
+    }
+  }
+
+  private static long clamp(long value, long most) {
+    return Math.max(0, Math.min(most, value));
+  }
+
+  /** The load that starts a compare-and-swap loop waits for nothing. */
+  private static boolean isPartOfUpdate(List<Event> events, int index) {
+    Event load = events.get(index);
+    return nearbyAfter(events, index, event -> event.isAtomic() && event.address() == load.address()) != null;
+  }
+
+  private static @Nullable Event nearbyAfter(List<Event> events, int index, Predicate<Event> wanted) {
+    int limit = events.get(index).offset() + NEARBY;
+    for (int i = index + 1; i < Math.min(events.size(), index + NEARBY) && events.get(i).offset() <= limit; i++) {
+      if (wanted.test(events.get(i))) {
+        return events.get(i);
+      }
+    }
+    return null;
+  }
+
+  private static void onLoad(History thread, Word word, boolean partOfUpdate) {
+    boolean waited = thread.justWaitedOn(word);
+    if (word.lock.isShared() || word.inReadWriteLock || (partOfUpdate && !waited)) {
+      return;
+    }
+    if (word.isFlag || waited || word.arrival == word.lastWrite) {
+      thread.await(word.lastWrite, word.marksExit ? Cause.WAIT_JOIN : waited ? thread.waitCause : Cause.WAIT_SPIN);
+    }
+  }
+
+  private void onWrite(History thread, Word word, List<Event> events, int index) {
+    Event event = events.get(index);
+    boolean changed = !word.hasValue || word.value != event.value();
+    int before = (int) word.value;
+    long step = word.hasValue ? (long) (int) event.value() - before : 0;
+    boolean ofLock = locks.onWrite(thread, word, event);
+    boolean wakesWaiters = word.waiters > 0 && (step != 0 || !word.hasValue);
+    word.hasValue = true;
+    word.value = event.value();
+    if (ofLock) {
+      lastWakeWasBarrier &= word.waiters == 0;
+      return;
+    }
+    if (!changed) {
+      onLoad(thread, word, false);
+      return;
+    }
+    boolean adds = event.kind() == Event.Kind.ATOMIC_ADD;
+    boolean counts = event.isAtomic() && (word.isFlag || (!adds && Math.abs(step) <= LARGEST_COUNT_STEP));
+    if (counts && step < 0) {
+      // Units that were there before the word was watched came from nobody.
+      word.tokens.take(-step - Math.max(0, before - word.tokens.total()), source -> thread.await(source, Cause.WAIT_SIGNAL));
+    }
+    if (wakesWaiters) {
+      word.isFlag = true;
+      Event wake = nearbyAfter(events, index, later -> later.kind() == Event.Kind.WAKE && later.address() == word.address);
+      awaitCausesOfWake(thread, word, adds, wake != null && (wake.value() & 1) == 0);
+    }
+    word.wroteAt(thread.signal());
+    word.marksExit = false;
+    thread.touch(word, adds);
+    if (counts && step > 0) {
+      word.tokens.put(word.lastWrite, step);
+    } else if (!event.isAtomic()) {
+      word.tokens.take(Long.MAX_VALUE, source -> {});
+    }
+  }
+
+  /**
+   * A thread wakes others because of what it has just seen: a counter that has run down, or the
+   * state behind a lock. So it waits for everyone who contributed to that. This is what holds back
+   * the thread that reached a barrier last on the host but not in simulated time.
+   */
+  private void awaitCausesOfWake(History waker, Word flag, boolean adds, boolean wakesOne) {
+    Set<Word> seen = new LinkedHashSet<>(waker.held);
+    waker.recentTouches().forEach(touch -> seen.add(touch.word()));
+    if (adds) {
+      seen.add(flag);
+    } else {
+      seen.remove(flag);
+    }
+    LongArrayList causes = new LongArrayList();
+    for (Word word : seen) {
+      // A producer does not wait for the consumer that it wakes.
+      word.takeWrites(write -> !(wakesOne && isWaitingOn(Point.thread(write), flag)) && causes.add(write));
+    }
+    causes.removeIf((long write) -> Point.thread(write) == waker.thread);
+    lastWakeWasBarrier = !wakesOne && threads.values().stream()
+        .anyMatch(other -> other.waitCause == Cause.WAIT_BARRIER && isWaitingOn(other.thread, flag));
+    if (!causes.isEmpty()) {
+      // The others may need these locks to get there.
+      waker.held.forEach(lock -> waker.signal(Step.Kind.RELEASE, lock.address));
+      causes.forEach((long cause) -> waker.await(cause, wakesOne ? Cause.WAIT_SIGNAL : Cause.WAIT_BARRIER));
+      waker.held.forEach(lock -> waker.signal(Step.Kind.ACQUIRE, lock.address));
+    }
+  }
+
+  private boolean isWaitingOn(int thread, Word word) {
+    History other = threads.get(thread);
+    return other != null && other.isWaiting && other.awaited.contains(word);
+  }
+
+  private static void onWait(History thread, Word word, Event event) {
+    boolean spins = event.kind() == Event.Kind.SPIN;
+    if (spins) {
+      word.hasValue = true;
+      word.value = event.value();
+    } else {
+      word.isFlag = true;
+    }
+    if (word.hasValue) {
+      word.lock.onWait((int) word.value);
+    }
+    boolean counted = false;
+    boolean unlocked = false;
+    for (History.Touch touch : thread.recentTouches()) {
+      Word written = touch.word();
+      counted |= touch.adds() && written != word;
+      unlocked |= written.lock.isProven();
+      if (Math.abs(written.address - word.address) >= Configuration.LINE_BYTES && Point.thread(written.lastWrite) == thread.thread) {
+        written.arrival = written.lastWrite;
+      }
+    }
+    boolean atBarrier = (counted && !unlocked) || thread.routine() == Event.BARRIER;
+    thread.waitCause = word.lock.holder() >= 0 && !counted ? Cause.WAIT_LOCK
+        : atBarrier ? Cause.WAIT_BARRIER : spins ? Cause.WAIT_SPIN : Cause.WAIT_SIGNAL;
+    thread.beginWait(word);
+  }
+
+  private void onResume(History thread, Word word, long wake) {
+    long point = wake == 0 ? word.lastWrite : wakes[(int) wake & (WAKES_KEPT - 1)];
+    if (word.inReadWriteLock) {
+      thread.add(Step.Kind.HANDOFF, point, point, Cause.WAIT_LOCK);
+    } else if (!word.lock.isShared()) {
+      thread.await(point, word.marksExit ? Cause.WAIT_JOIN : thread.waitCause);
+    }
+  }
+
+  private void onExit(History thread, Word word) {
+    thread.held.forEach(lock -> thread.signal(Step.Kind.RELEASE, lock.address));
+    thread.held.clear();
+    word.isFlag = true;
+    word.marksExit = true;
+    word.hasValue = false;
+    word.wroteAt(thread.signal());
+    lastWakeWasBarrier = false;
+  }
+}

@@ -1,0 +1,146 @@
+package org.pacsim.internal.threads;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.pacsim.internal.machine.stats.Cause;
+import org.pacsim.internal.trace.DetailCursor;
+
+/** A thread's progress through its work in one {@link Scheduler}. */
+public final class SimulatedThread {
+  /** The times of older steps are forgotten: they lie in the past of every thread. */
+  private static final int MOST_TIMES = 1 << 14;
+
+  enum State {
+    /** It has no work, and no core. */
+    DORMANT,
+    RUNNING,
+    /** It waits for a time, or for a core. */
+    DUE,
+    AWAITING_POINT,
+    AWAITING_LOCK
+  }
+
+  public final int id;
+  final Deque<Work> queue = new ArrayDeque<>();
+  final List<SimulatedThread> awaitedBy = new ArrayList<>();
+  final double[] stack = new double[Cause.COUNT];
+  State state = State.DORMANT;
+  int core = -1;
+  int step;
+  int offset;
+  long instructions;
+
+  /** The stack accounts for everything up to this time. */
+  long time;
+
+  long turnEnd;
+  Cause waitCause = Cause.IDLE;
+  
+  private @Nullable DetailCursor cursor;
+  private boolean cursorIsOpen;
+
+  private long firstOrdinal = Long.MAX_VALUE;
+  private long nextOrdinal;
+  private long[] times = new long[4];
+
+  SimulatedThread(int id, long time) {
+    this.id = id;
+    this.time = time;
+  }
+
+  void enqueue(Work work) {
+    queue.addLast(work);
+    for (int i = 0; firstOrdinal == Long.MAX_VALUE && i < work.steps().size(); i++) {
+      if (work.steps().get(i).signals()) {
+        firstOrdinal = Point.ordinal(work.steps().get(i).point());
+        nextOrdinal = firstOrdinal;
+      }
+    }
+  }
+
+  Work finishWork() {
+    Work work = queue.removeFirst();
+    step = 0;
+    offset = 0;
+    cursorIsOpen = false;
+    cursor = work.exits() ? null : cursor;
+    
+    return work;
+  }
+
+  /** Returns the step that comes before any further instruction, if there is one. */
+  @Nullable Step dueStep() {
+    List<Step> steps = queue.getFirst().steps();
+    return step < steps.size() && steps.get(step).offset() <= offset ? steps.get(step) : null;
+  }
+
+  int nextStop() {
+    Work work = queue.getFirst();
+    return step < work.steps().size() ? work.steps().get(step).offset() : work.instructions();
+  }
+
+  /** Returns the place in the current slice. */
+  public int offset() {
+    return offset;
+  }
+
+  public void advanceTo(int newOffset) {
+    instructions += newOffset - offset;
+    offset = newOffset;
+  }
+
+  /** Returns the slice's detail, at the first block that starts at or after the offset. */
+  public DetailCursor cursor() {
+    if (cursor == null) {
+      cursor = new DetailCursor();
+    }
+    if (!cursorIsOpen) {
+      cursor.open(queue.getFirst().slice());
+      cursorIsOpen = true;
+    }
+    while (cursor.offset() < offset) {
+      cursor.next();
+    }
+    return cursor;
+  }
+
+  /** Returns the picoseconds by {@link Cause}, which a pipeline that keeps its own time adds to. */
+  public double[] stack() {
+    return stack;
+  }
+
+  void waitUntil(long until, Cause cause) {
+    if (until > time) {
+      stack[cause.index()] += (double) (until - time);
+      time = until;
+    }
+  }
+
+  void signal(long at) {
+    long count = nextOrdinal - firstOrdinal;
+    if (count == times.length && count < MOST_TIMES) {
+      times = Arrays.copyOf(times, 2 * times.length);
+    }
+    times[(int) count & (times.length - 1)] = at;
+    nextOrdinal++;
+  }
+
+  /** Returns whether the point belongs to work from before this scheduler's. */
+  boolean precedesWork(long point) {
+    return Point.ordinal(point) < firstOrdinal;
+  }
+
+  boolean hasPassed(long point) {
+    return precedesWork(point) || Point.ordinal(point) < nextOrdinal;
+  }
+
+  /** Returns the time of a point that has passed, or -1 if that was long ago. */
+  long timeOf(long point) {
+    long ordinal = Point.ordinal(point);
+    return precedesWork(point) || nextOrdinal - ordinal > times.length ? -1 : times[(int) (ordinal - firstOrdinal) & (times.length - 1)];
+  }
+}

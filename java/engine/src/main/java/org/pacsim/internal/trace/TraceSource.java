@@ -1,0 +1,39 @@
+package org.pacsim.internal.trace;
+
+import java.util.List;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+
+/** A stream of slices: a running program, or a capture of one. */
+public interface TraceSource extends AutoCloseable {
+  /** Returns the next slice, or null at the end. */
+  @Nullable Slice next();
+
+  /** Is valid once {@link #next} has returned null. */
+  Ending ending();
+
+  /** Returns the program and its arguments. */
+  List<String> command();
+
+  /** Returns the number of instructions to come, if that is known. */
+  default OptionalLong length() {
+    return OptionalLong.empty();
+  }
+
+  /** Returns whether the program is running now, so that {@link #pace} has an effect. */
+  default boolean isLive() {
+    return false;
+  }
+
+  /** Replaces the credit with one that ends no earlier. */
+  default void grant(Credit credit) {}
+
+  /** Says how long a thread's instructions take, relative to those of the fastest core. */
+  default void pace(int thread, double relativeTime) {}
+
+  /** Ends the stream early, for this reason. May be called from any thread. */
+  void stop(String reason);
+
+  @Override
+  void close();
+}

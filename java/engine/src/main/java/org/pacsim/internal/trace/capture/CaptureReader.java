@@ -1,0 +1,67 @@
+package org.pacsim.internal.trace.capture;
+
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.List;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+import org.pacsim.internal.trace.DamagedTrace;
+import org.pacsim.internal.trace.Ending;
+import org.pacsim.internal.trace.Slice;
+import org.pacsim.internal.trace.StreamParser;
+import org.pacsim.internal.trace.TraceSource;
+
+/** Reads a capture from start to end. */
+final class CaptureReader implements TraceSource {
+  private final Capture capture;
+  private final StreamParser parser = new StreamParser();
+  private Iterator<Slice> slices = Collections.emptyIterator();
+  private int nextChunk;
+  private volatile @Nullable String stopped;
+
+  CaptureReader(Capture capture) {
+    this.capture = capture;
+  }
+
+  @Override
+  public @Nullable Slice next() {
+    while (!slices.hasNext()) {
+      if (nextChunk == capture.chunks() || stopped != null) {
+        return null;
+      }
+      Chunk chunk = capture.chunk(nextChunk++);
+      if (chunk.position != parser.position()) {
+        throw new DamagedTrace("a chunk does not follow the one before it");
+      }
+      chunk.addBlocksTo(parser);
+      slices = chunk.slices(parser).iterator();
+    }
+    return slices.next();
+  }
+
+  @Override
+  public Ending ending() {
+    String reason = stopped;
+    return reason == null || nextChunk == capture.chunks() ? capture.ending() : new Ending(-1, reason);
+  }
+
+  @Override
+  public List<String> command() {
+    return capture.command();
+  }
+
+  @Override
+  public OptionalLong length() {
+    return OptionalLong.of(capture.instructions());
+  }
+
+  @Override
+  public void stop(String reason) {
+    stopped = reason;
+  }
+
+  @Override
+  public void close() {
+    // The capture stays open for its other readers.
+  }
+}

@@ -1,0 +1,198 @@
+package org.pacsim.internal.trace.live;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.pacsim.internal.support.Failure;
+import org.pacsim.internal.trace.ByteReader;
+import org.pacsim.internal.trace.Credit;
+import org.pacsim.internal.trace.Ending;
+import org.pacsim.internal.trace.Part;
+import org.pacsim.internal.trace.Slice;
+import org.pacsim.internal.trace.StreamParser;
+import org.pacsim.internal.trace.TraceSource;
+import org.pacsim.internal.trace.capture.CaptureWriter;
+
+/** A program running under the tool, as a stream of slices; optionally captured on the way. */
+public final class LiveRun implements TraceSource {
+  public static final int PACSIM_FAILED = 125;
+  private static final int SIGNALLED = 128;
+  private static final long POLL_NANOSECONDS = 300_000;
+
+  /** Says that the front end failed, and has already told the user why. */
+  public static final class FrontEndFailed extends RuntimeException {
+    private static final long serialVersionUID = 1;
+  }
+
+  private final Launch launch;
+  private final SessionDirectory directory;
+  private final ControlPage control;
+  private final Janitor janitor;
+  private final Process program;
+  private final StreamParser parser = new StreamParser();
+  private @Nullable QueueReader reader;
+  private @Nullable CaptureWriter capture;
+  private @Nullable Supplier<CaptureWriter> captureToOpen;
+  private @Nullable Ending ending;
+  private @Nullable Slice lastSlice;
+  private volatile @Nullable String stopped;
+
+  private LiveRun(Launch launch, SessionDirectory directory) throws IOException {
+    this.launch = launch;
+    this.directory = directory;
+    control = new ControlPage(directory.path().resolve("control"), launch.pace(), SessionDirectory.SEGMENT_BYTES, directory.segments());
+    ProcessBuilder builder = launch.under(directory.path());
+    janitor = new Janitor(directory.path());
+    program = builder.start();
+    janitor.watch(program);
+  }
+
+  public static LiveRun start(Launch launch) {
+    try {
+      SessionDirectory directory = new SessionDirectory();
+      try {
+        return new LiveRun(launch, directory);
+      } catch (IOException | RuntimeException e) {
+        directory.close();
+        throw e;
+      }
+    } catch (IOException e) {
+      throw Failure.cannot("start the front end", e);
+    }
+  }
+
+  /** Also writes the stream to a capture, which is opened only once the program has started. */
+  public void captureTo(Supplier<CaptureWriter> writer) {
+    captureToOpen = writer;
+  }
+
+  @Override
+  public @Nullable Slice next() {
+    while (ending == null) {
+      QueueReader.Document document = awaitDocument();
+      if (document instanceof QueueReader.SliceRecord record) {
+        lastSlice = accept(record);
+        return lastSlice;
+      }
+      if (document instanceof QueueReader.BlockRecord record) {
+        parser.addBlock(new ByteReader(record.bytes().array()));
+        if (capture != null) {
+          capture.addBlock(record.bytes().array());
+        }
+      } else {
+        end(document != null);
+      }
+    }
+    return null;
+  }
+
+  private Slice accept(QueueReader.SliceRecord record) {
+    byte[] profile = record.profile().array();
+    byte[] footprint = record.footprint().array();
+    byte[] detail = record.detail().array();
+    Slice slice = parser.slice(new ByteReader(profile), Part.of(footprint), Part.of(detail));
+    if (capture != null) {
+      capture.addSlice(slice.instructions, profile, footprint, detail);
+    }
+    return slice;
+  }
+
+  /** A killed writer looks like a quiet one, so silence is checked against the process. */
+  private QueueReader.@Nullable Document awaitDocument() {
+    boolean wasAlive = true;
+    while (stopped == null) {
+      if (reader == null && QueueReader.exists(directory.queue())) {
+        reader = new QueueReader(directory.queue(), control);
+        capture = captureToOpen == null ? null : captureToOpen.get();
+      }
+      QueueReader.Document document = reader == null ? null : reader.poll();
+      if (document != null || !wasAlive) {
+        return document;
+      }
+      wasAlive = program.isAlive();
+      LockSupport.parkNanos(POLL_NANOSECONDS);
+    }
+    return null;
+  }
+
+  private void end(boolean sawEnd) {
+    if (!sawEnd) {
+      program.destroyForcibly();
+    }
+    int status = program.onExit().join().exitValue();
+    String problem = sawEnd ? "" : stopped;
+    if (problem == null) {
+      if (status == PACSIM_FAILED) {
+        throw new FrontEndFailed();
+      }
+      if (lastSlice == null && status <= SIGNALLED) {
+        throw new Failure("the front end could not start the program (status " + status
+            + "); QEMU must be a dynamic build with plugins, which 'pacsim doctor' checks");
+      }
+      problem = status > SIGNALLED ? describeSignal(status - SIGNALLED) : "the program ended without the front end seeing it";
+    }
+    ending = new Ending(status, problem);
+    if (capture != null) {
+      capture.finish(ending);
+    }
+  }
+
+  private static String describeSignal(int signal) {
+    int illegalInstruction = 4;
+    String text = "the program was ended by signal " + signal;
+    return signal != illegalInstruction ? text
+        : text + ", an illegal instruction. The built-in host has AVX2 but no AVX-512: build with"
+            + " -march=x86-64-v3 rather than -march=native, or use Intel Pin";
+  }
+
+  @Override
+  public Ending ending() {
+    return requireNonNull(ending);
+  }
+
+  @Override
+  public List<String> command() {
+    return launch.command();
+  }
+
+  @Override
+  public boolean isLive() {
+    return true;
+  }
+
+  @Override
+  public void grant(Credit credit) {
+    if (captureToOpen == null) {
+      control.grant(credit);
+    }
+  }
+
+  @Override
+  public void pace(int thread, double relativeTime) {
+    control.pace(thread, relativeTime);
+  }
+
+  @Override
+  public void stop(String reason) {
+    stopped = reason;
+  }
+
+  @Override
+  public void close() {
+    program.destroyForcibly().onExit().join();
+    try (janitor; directory) {
+      if (reader != null) {
+        reader.close();
+      }
+      if (capture != null) {
+        capture.close();
+      }
+    } catch (IOException e) {
+      throw Failure.cannot("dismiss the process that cleans up", e);
+    }
+  }
+}

@@ -1,0 +1,86 @@
+package org.pacsim.internal.warmup;
+
+import it.unimi.dsi.fastutil.longs.LongArrayList;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.List;
+import java.util.function.Consumer;
+import org.pacsim.internal.machine.Machine;
+import org.pacsim.internal.threads.Work;
+import org.pacsim.internal.trace.Footprint;
+
+/**
+ * Warms caches, directory and TLBs from the footprints of the skipped slices. Skipping costs
+ * nothing: the footprints are only kept. Before a sample they are read newest first, until the
+ * caches would be full, and the uses that still matter are replayed in their order.
+ */
+public final class FootprintWarmup implements Warmup {
+  private static final long MOST_BYTES = 48 << 20;
+  private static final int BYTES_PER_SLICE = 100;
+  private static final int CORE_SHIFT = 56;
+
+  /** A slice's footprint, and the core that made it. */
+  public record Use(Footprint footprint, int core) {}
+
+  private final Retention retention;
+  private List<Use> skipped = new ArrayList<>();
+  private long bytes;
+
+  public FootprintWarmup(Retention retention) {
+    this.retention = retention;
+  }
+
+  @Override
+  public void skip(Work work) {
+    skipped.add(new Use(work.slice().footprint, work.core()));
+    bytes += work.slice().footprint.part().length() + BYTES_PER_SLICE;
+  }
+
+  @Override
+  public boolean isFull() {
+    return bytes >= MOST_BYTES;
+  }
+
+  @Override
+  public Consumer<Machine> take() {
+    List<Use> batch = skipped;
+    skipped = new ArrayList<>();
+    bytes = 0;
+    Collections.reverse(batch);
+    return machine -> {
+      if (!batch.isEmpty()) {
+        replay(select(batch.iterator(), retention), machine);
+      }
+    };
+  }
+
+  /** Returns the uses that matter, newest first, each an entry with its core in the top byte. */
+  public static LongArrayList select(Iterator<Use> newestFirst, Retention retention) {
+    LongArrayList kept = new LongArrayList();
+    long[] entries = new long[0];
+    retention.clear();
+    while (!retention.isFull() && newestFirst.hasNext()) {
+      Use use = newestFirst.next();
+      int count = use.footprint().entries();
+      entries = entries.length < count ? new long[2 * count] : entries;
+      use.footprint().decode(entries);
+      for (int i = 0; i < count; i++) {
+        if (retention.keeps(use.core(), entries[i])) {
+          kept.add((long) use.core() << CORE_SHIFT | entries[i]);
+        }
+      }
+    }
+    return kept;
+  }
+
+  /** Replays what {@link #select} returned. */
+  public static void replay(LongArrayList newestFirst, Machine machine) {
+    machine.untimed(() -> {
+      for (int i = newestFirst.size() - 1; i >= 0; i--) {
+        long use = newestFirst.getLong(i);
+        machine.touch((int) (use >>> CORE_SHIFT), use & ((1L << CORE_SHIFT) - 1));
+      }
+    });
+  }
+}

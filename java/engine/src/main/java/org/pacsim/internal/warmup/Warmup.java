@@ -1,0 +1,39 @@
+package org.pacsim.internal.warmup;
+
+import java.util.List;
+import java.util.function.Consumer;
+import org.pacsim.internal.config.Configuration;
+import org.pacsim.internal.machine.Machine;
+import org.pacsim.internal.support.Choices;
+import org.pacsim.internal.threads.Work;
+
+/** Brings one machine's state up to date with work that it did not simulate. */
+public interface Warmup {
+  List<String> NAMES = List.of("mtr", "mru", "livecache", "reverse", "functional", "none");
+
+  /** Notes work that the machine skips. */
+  void skip(Work work);
+
+  /** Returns whether so much has been noted that it should be taken now, to bound memory. */
+  boolean isFull();
+
+  /** Returns what to do to the machine, on any host thread, and starts afresh. */
+  Consumer<Machine> take();
+
+  /** Returns whether the skipped work has to come with its detail. */
+  default boolean needsDetail() {
+    return false;
+  }
+
+  /** Makes the warm-up that {@code --warmup} names. */
+  static Warmup named(String name, Configuration config) {
+    return switch (name) {
+      case "mtr" -> new FootprintWarmup(TimestampRecord.forLastLevelOf(config));
+      case "livecache" -> new FootprintWarmup(TimestampRecord.liveCache(config));
+      case "mru" -> new FootprintWarmup(new MostRecentlyUsed(config.cores(), config.lines("l3")));
+      case "functional" -> new FunctionalWarmup();
+      case "none" -> new NoWarmup();
+      default -> throw Choices.unknown("warm-up", name, NAMES);
+    };
+  }
+}

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "stream_format.h"
+
+namespace pacsim {
+
+// How one instruction moves data, for telling a spin from work.
+struct Dataflow {
+  enum Role : std::uint8_t { kComputes, kMoves, kCounts, kCompares, kBranches, kAtomic, kIgnored };
+  std::uint64_t reads = 0;  // one bit a register
+  std::uint64_t writes = 0;
+  Role role = kComputes;
+  std::uint8_t slots = 0;
+  bool loads = false;  // from its first slot
+};
+
+// A run of instructions with one entry. Each memory operand has a slot in the log for its address.
+struct Block {
+  static constexpr std::uint32_t kUnsent = ~0U;
+
+  // The block asks for a checkpoint when its thread's budget is at most this.
+  std::int64_t checkBelow = 0;
+  std::uint32_t instructions = 0;
+  std::uint32_t slots = 0;
+
+  // The encoder's notes on the slice that it is writing.
+  std::uint64_t lastSlice = 0;
+  std::uint32_t indexInSlice = 0;
+  std::uint32_t id = kUnsent;
+
+  std::uint64_t address = 0;
+  std::vector<std::uint8_t> code;
+  std::vector<Dataflow> flow;
+  Routine routine = Routine::None;  // the one that starts here
+  bool closesLoop = false;
+  bool calls = false;
+  bool hasAtomic = false;
+  bool pauses = false;
+  bool mayBeSpinning = false;
+  bool touchesFlag = false;
+
+  void checkEveryTime() { checkBelow = INT64_MAX; }
+};
+
+// A logged access is its address, with the size and direction in the unused top bits.
+constexpr std::uint64_t kAccessWritten = std::uint64_t{1} << 63;
+constexpr int kAccessSizeShift = 56;  // seven bits hold the size less one
+constexpr std::uint64_t kAccessAddress = (std::uint64_t{1} << kAccessSizeShift) - 1;
+
+inline std::uint64_t addressOf(std::uint64_t access) { return access & kAccessAddress; }
+inline std::uint64_t lastByteOf(std::uint64_t access) {
+  return (access & ~kAccessWritten) >> kAccessSizeShift;
+}
+inline bool isWrite(std::uint64_t access) { return (access & kAccessWritten) != 0; }
+
+}  // namespace pacsim

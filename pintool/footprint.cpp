@@ -1,0 +1,87 @@
+#include "footprint.h"
+
+#include "varint.h"
+
+namespace pacsim {
+namespace {
+
+constexpr int kLineBits = 6;
+constexpr std::uint64_t kLineBytes = 1 << kLineBits;
+constexpr std::uint64_t kGoldenRatio = 0x9E3779B97F4A7C15;
+
+bool isSampled(std::uint64_t line) { return (line * kGoldenRatio) >> (64 - 5) == 0; }
+
+}  // namespace
+
+// Every access may straddle two lines, and so may every instruction.
+Footprint::Footprint() : entries_(2 * (kLogSlots + 2 * kSliceInstructions)) {}
+
+// Free of branches: whether a line is new is not predictable.
+inline std::uint64_t* Footprint::note(std::uint64_t* next, std::uint64_t entry,
+                                      std::uint64_t stamp) {
+  const std::uint64_t line = entry >> kFlagBits;
+  std::uint64_t& seen = seen_[(line ^ (line >> 13)) % seen_.size()];
+  const std::uint64_t stamped = entry | stamp;
+  const std::uint64_t before = seen;
+  const bool isNew = (before != stamped) && (before != (stamped | kWritten));
+  const std::uint64_t keep = static_cast<std::uint64_t>(isNew) - 1;
+  seen = (before & keep) | (stamped & ~keep);
+  *next = entry;
+  return next + static_cast<std::ptrdiff_t>(isNew);
+}
+
+void Footprint::collect(const SliceLog& log, const std::vector<Block*>& blocks) {
+  if (++stamp_ == 0) {
+    seen_.fill(0);
+    stamp_ = 1;
+  }
+  const std::uint64_t stamp = std::uint64_t{stamp_} << 48;
+  std::uint64_t* next = entries_.data();
+  for (const Block* block : blocks) {
+    const std::uint64_t last = (block->address + block->code.size() - 1) >> kLineBits;
+    for (std::uint64_t line = block->address >> kLineBits; line <= last; line++) {
+      next = note(next, line << kFlagBits | kCode, stamp);
+    }
+  }
+  const std::uint64_t* first = log.buffer->accesses.data();
+  for (const std::uint64_t* slot = log.slotsEnd; slot != first;) {
+    const std::uint64_t access = *--slot;
+    if (access == 0) {
+      continue;
+    }
+    const std::uint64_t entry = addressOf(access) >> kLineBits << kFlagBits | access >> 63;
+    if (__builtin_expect(static_cast<long>(access % kLineBytes + lastByteOf(access) >= kLineBytes),
+                         0) != 0) {
+      next = note(next, entry + (1 << kFlagBits), stamp);
+    }
+    next = note(next, entry, stamp);
+  }
+  size_ = static_cast<std::size_t>(next - entries_.data());
+}
+
+// Each line is coded against the last one from the same 256 KiB, so interleaved streams stay short.
+std::uint8_t* Footprint::writeAll(std::uint8_t* out) const {
+  std::array<std::uint64_t, 16> previous{};
+  for (std::size_t i = 0; i < size_; i++) {
+    const std::uint64_t line = entries_[i] >> kFlagBits;
+    const std::uint64_t stream = ((line >> 12) * kGoldenRatio) >> (64 - 4);
+    const std::uint64_t flags = entries_[i] % (1 << kFlagBits);
+    out = putVarint(out, (zigzag(line - previous[stream]) << 4 | stream) << kFlagBits | flags);
+    previous[stream] = line;
+  }
+  return out;
+}
+
+std::uint8_t* Footprint::writeSample(std::uint8_t* out) const {
+  std::uint64_t previous = 0;
+  for (std::size_t i = size_; i-- > 0;) {
+    const std::uint64_t line = entries_[i] >> kFlagBits;
+    if (isSampled(line) && (entries_[i] & kCode) == 0 && line != previous) {
+      out = putVarint(out, zigzag(line - previous));
+      previous = line;
+    }
+  }
+  return putVarint(out, 0);
+}
+
+}  // namespace pacsim

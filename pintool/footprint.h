@@ -1,0 +1,37 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "slice_log.h"
+
+namespace pacsim {
+
+// The lines that a slice touched, newest first: each one's last use and its last write.
+class Footprint {
+ public:
+  Footprint();
+
+  void collect(const SliceLog& log, const std::vector<Block*>& blocks);
+  std::size_t size() const { return size_; }
+
+  std::uint8_t* writeAll(std::uint8_t* out) const;
+  // Writes the data lines of a fixed pseudo-random 32nd of the address space, oldest first.
+  std::uint8_t* writeSample(std::uint8_t* out) const;
+
+ private:
+  // An entry is a line number above two flags.
+  enum Flag : std::uint8_t { kWritten = 1, kCode = 2 };
+  static constexpr int kFlagBits = 2;
+
+  std::uint64_t* note(std::uint64_t* next, std::uint64_t entry, std::uint64_t stamp);
+
+  // Lines seen in this slice, under the slice's stamp. A collision only repeats an entry.
+  std::array<std::uint64_t, 8192> seen_{};
+  std::uint16_t stamp_ = 0;
+  std::vector<std::uint64_t> entries_;
+  std::size_t size_ = 0;
+};
+
+}  // namespace pacsim

@@ -1,0 +1,255 @@
+#include "instrumenter.h"
+
+#include <algorithm>
+#include <map>
+#include <unordered_map>
+#include <vector>
+
+#include "slice_log.h"
+#include "tracer.h"
+
+namespace pacsim {
+namespace {
+
+struct KnownRoutine {
+  const char* name;
+  Routine routine;
+};
+
+constexpr KnownRoutine kKnownRoutines[] = {
+    {"GOMP_parallel", Routine::Parallel},
+    {"__kmpc_fork_call", Routine::Parallel},
+    {"GOMP_barrier", Routine::Barrier},
+    {"GOMP_loop_end", Routine::Barrier},
+    {"__kmpc_barrier", Routine::Barrier},
+    {"pthread_barrier_wait", Routine::Barrier},
+    {"pthread_rwlock_rdlock", Routine::ReadLock},
+    {"pthread_rwlock_wrlock", Routine::WriteLock},
+    {"pthread_rwlock_unlock", Routine::ReadWriteUnlock},
+    {"__parsec_roi_begin", Routine::RoiBegin},
+    {"__parsec_roi_end", Routine::RoiEnd},
+};
+
+// Pin instruments one trace at a time, so none of this needs a lock.
+struct Code {
+  REG toolRegister;
+  std::map<ADDRINT, Routine> routines;
+  std::unordered_multimap<ADDRINT, Block*> blocks;
+};
+
+VOID onImageLoaded(IMG image, VOID* data) {
+  for (const KnownRoutine& known : kKnownRoutines) {
+    const auto routine = RTN_FindByName(image, known.name);
+    if (RTN_Valid(routine)) {
+      static_cast<Code*>(data)->routines[RTN_Address(routine)] = known.routine;
+    }
+  }
+}
+
+VOID onImageUnloaded(IMG image, VOID* data) {
+  auto& routines = static_cast<Code*>(data)->routines;
+  routines.erase(routines.lower_bound(IMG_LowAddress(image)),
+                 routines.upper_bound(IMG_HighAddress(image)));
+}
+
+// The stack pointer has no bit: a loop whose addresses repeat leaves it as it was.
+std::uint64_t bitOf(REG partial) {
+  constexpr int kFirstVectorBit = 16;
+  constexpr int kFlagsBit = 32;
+  const REG reg = REG_FullRegName(partial);
+  if (reg == REG_RSP || reg == REG_INST_PTR || REG_is_seg(reg)) {
+    return 0;
+  }
+  if (reg >= REG_GR_BASE && reg <= REG_GR_LAST) {
+    return std::uint64_t{1} << (reg - REG_GR_BASE);
+  }
+  const int bit = REG_is_xmm_ymm_zmm(reg) ? kFirstVectorBit + reg % 16 : reg == REG_GFLAGS ? kFlagsBit : kFlagsBit + 1;
+  return std::uint64_t{1} << bit;
+}
+
+bool usesOneRegisterTwice(INS ins) {
+  return INS_OperandCount(ins) >= 2 && INS_OperandIsReg(ins, 0) && INS_OperandIsReg(ins, 1) &&
+         INS_OperandReg(ins, 0) == INS_OperandReg(ins, 1);
+}
+
+// Compilers write a fence as an atomic operation of zero on the top of the stack.
+bool isFence(INS ins) {
+  return INS_IsAtomicUpdate(ins) && INS_MemoryBaseReg(ins) == REG_RSP &&
+         INS_OperandIsImmediate(ins, 1) && INS_OperandImmediate(ins, 1) == 0;
+}
+
+bool addsAtomically(INS ins) {
+  const OPCODE opcode = INS_Opcode(ins);
+  return opcode == XED_ICLASS_XADD_LOCK || opcode == XED_ICLASS_ADD_LOCK ||
+         opcode == XED_ICLASS_SUB_LOCK || opcode == XED_ICLASS_INC_LOCK ||
+         opcode == XED_ICLASS_DEC_LOCK;
+}
+
+Dataflow::Role roleOf(INS ins) {
+  const OPCODE opcode = INS_Opcode(ins);
+  if (INS_IsAtomicUpdate(ins)) {
+    return isFence(ins) ? Dataflow::kIgnored : Dataflow::kAtomic;
+  }
+  if (INS_IsBranch(ins) && INS_HasFallThrough(ins)) {
+    return Dataflow::kBranches;
+  }
+  if (opcode == XED_ICLASS_CMP || opcode == XED_ICLASS_TEST) {
+    return Dataflow::kCompares;
+  }
+  if (opcode == XED_ICLASS_INC || opcode == XED_ICLASS_DEC ||
+      ((opcode == XED_ICLASS_ADD || opcode == XED_ICLASS_SUB) && INS_OperandIsImmediate(ins, 1))) {
+    return Dataflow::kCounts;
+  }
+  return INS_IsMov(ins) ? Dataflow::kMoves : Dataflow::kComputes;
+}
+
+// The operands that are read come first, whichever order the host lists them in.
+std::vector<UINT32> memoryOperands(INS ins) {
+  std::vector<UINT32> operands;
+  for (const bool read : {true, false}) {
+    for (UINT32 i = 0; i < INS_MemoryOperandCount(ins); i++) {
+      if (INS_MemoryOperandIsRead(ins, i) == read && operands.size() < 2) {
+        operands.push_back(i);
+      }
+    }
+  }
+  return operands;
+}
+
+Dataflow dataflowOf(INS ins) {
+  Dataflow flow;
+  flow.role = roleOf(ins);
+  for (UINT32 i = 0; i < INS_MaxNumRRegs(ins); i++) {
+    flow.reads |= bitOf(INS_RegR(ins, i));
+  }
+  for (UINT32 i = 0; i < INS_MaxNumWRegs(ins); i++) {
+    flow.writes |= bitOf(INS_RegW(ins, i));
+  }
+  if (INS_Opcode(ins) == XED_ICLASS_XOR && usesOneRegisterTwice(ins)) {
+    flow.reads = 0;
+  }
+  if (INS_HasScatteredMemoryAccess(ins)) {
+    flow.slots = kGatherSlots;
+  } else {
+    const std::vector<UINT32> operands = memoryOperands(ins);
+    flow.slots = static_cast<std::uint8_t>(operands.size());
+    flow.loads = !operands.empty() && INS_MemoryOperandIsRead(ins, operands.front());
+  }
+  return flow;
+}
+
+Block describe(const std::vector<INS>& run, const Code& code) {
+  Block block;
+  block.address = INS_Address(run.front());
+  block.instructions = static_cast<std::uint32_t>(run.size());
+  block.code.resize(INS_Address(run.back()) + INS_Size(run.back()) - block.address);
+  PIN_SafeCopy(block.code.data(), reinterpret_cast<const VOID*>(block.address), block.code.size());
+  bool gathers = false;
+  for (INS ins : run) {
+    block.flow.push_back(dataflowOf(ins));
+    block.slots += block.flow.back().slots;
+    block.hasAtomic = block.hasAtomic || block.flow.back().role == Dataflow::kAtomic;
+    block.pauses = block.pauses || INS_Opcode(ins) == XED_ICLASS_PAUSE;
+    gathers = gathers || INS_HasScatteredMemoryAccess(ins);
+  }
+  block.calls = INS_IsCall(run.back());
+  block.closesLoop = block.flow.back().role == Dataflow::kBranches &&
+                     INS_DirectControlFlowTargetAddress(run.back()) <= INS_Address(run.back());
+  const auto routine = code.routines.find(block.address);
+  block.routine = routine == code.routines.end() ? Routine::None : routine->second;
+  if (block.hasAtomic || block.pauses || gathers || block.routine != Routine::None) {
+    block.checkEveryTime();
+  }
+  return block;
+}
+
+// Code that is translated again keeps its block; new code at an old address does not.
+Block* intern(Block block, Code& code) {
+  const auto [first, last] = code.blocks.equal_range(block.address);
+  for (auto known = first; known != last; ++known) {
+    if (known->second->code == block.code && known->second->routine == block.routine) {
+      return known->second;
+    }
+  }
+  auto* stored = new Block(std::move(block));
+  code.blocks.emplace(stored->address, stored);
+  return stored;
+}
+
+void instrumentOperands(INS ins, ADDRINT slot, const Dataflow& flow, REG toolRegister) {
+  if (INS_HasScatteredMemoryAccess(ins)) {
+    const ADDRINT written = INS_IsMemoryWrite(ins) ? kAccessWritten : 0;
+    INS_InsertCall(ins, IPOINT_BEFORE, reinterpret_cast<AFUNPTR>(onGather), IARG_REG_VALUE,
+                   toolRegister, IARG_ADDRINT, slot | written, IARG_MULTI_MEMORYACCESS_EA, IARG_END);
+    return;
+  }
+  for (const UINT32 index : memoryOperands(ins)) {
+    const ADDRINT bytes = std::clamp<ADDRINT>(INS_MemoryOperandSize(ins, index), 1, 64);
+    const ADDRINT operand = slot++ | (bytes - 1) << kAccessSizeShift |
+                            (INS_MemoryOperandIsWritten(ins, index) ? kAccessWritten : 0) |
+                            (addsAtomically(ins) ? kOperandAdds : 0);
+    INS_InsertCall(ins, IPOINT_BEFORE,
+                   reinterpret_cast<AFUNPTR>(flow.role == Dataflow::kAtomic ? onAtomic : onAccess),
+                   IARG_REG_VALUE, toolRegister, IARG_ADDRINT, operand, IARG_MEMORYOP_EA, index,
+                   IARG_END);
+  }
+}
+
+// Sniper's mark is xchg %bx,%bx with a command in rax; zsim's is xchg %rcx,%rcx with one in rcx.
+void instrumentMark(INS ins, REG toolRegister) {
+  if (INS_Opcode(ins) != XED_ICLASS_XCHG || !usesOneRegisterTwice(ins)) {
+    return;
+  }
+  const REG reg = REG_FullRegName(INS_OperandReg(ins, 0));
+  if (reg == REG_RBX || reg == REG_RCX) {
+    INS_InsertCall(ins, IPOINT_BEFORE, reinterpret_cast<AFUNPTR>(onMark), IARG_REG_VALUE,
+                   toolRegister, IARG_ADDRINT, ADDRINT{reg == REG_RBX ? kSniperMark : kZsimMark},
+                   IARG_REG_VALUE, reg == REG_RBX ? REG_RAX : REG_RCX, IARG_END);
+  }
+}
+
+void instrument(std::vector<INS>& run, Code& code) {
+  if (run.empty()) {
+    return;
+  }
+  Block* block = intern(describe(run, code), code);
+  INS_InsertCall(run.front(), IPOINT_BEFORE, reinterpret_cast<AFUNPTR>(onBlock), IARG_REG_VALUE,
+                 code.toolRegister, IARG_PTR, block, IARG_END);
+  ADDRINT slot = 0;
+  for (std::size_t i = 0; i < run.size(); i++) {
+    instrumentOperands(run[i], slot, block->flow[i], code.toolRegister);
+    instrumentMark(run[i], code.toolRegister);
+    slot += block->flow[i].slots;
+  }
+  run.clear();
+}
+
+// A rep instruction is a block of its own, which runs once an iteration. A mark ends its block, so
+// that the region of interest starts and ends exactly there.
+VOID onTrace(TRACE trace, VOID* data) {
+  Code& code = *static_cast<Code*>(data);
+  std::vector<INS> run;
+  for (BBL bbl = TRACE_BblHead(trace); BBL_Valid(bbl); bbl = BBL_Next(bbl)) {
+    for (INS ins = BBL_InsHead(bbl); INS_Valid(ins); ins = INS_Next(ins)) {
+      if (INS_HasRealRep(ins) || run.size() == kMaxBlockInstructions) {
+        instrument(run, code);
+      }
+      run.push_back(ins);
+      if (INS_HasRealRep(ins) || (INS_Opcode(ins) == XED_ICLASS_XCHG && usesOneRegisterTwice(ins))) {
+        instrument(run, code);
+      }
+    }
+    instrument(run, code);
+  }
+}
+
+}  // namespace
+
+void instrumentProgram(REG toolRegister) {
+  static auto* code = new Code{toolRegister, {}, {}};
+  IMG_AddInstrumentFunction(onImageLoaded, code);
+  IMG_AddUnloadFunction(onImageUnloaded, code);
+  TRACE_AddInstrumentFunction(onTrace, code);
+}
+
+}  // namespace pacsim

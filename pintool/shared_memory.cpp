@@ -1,0 +1,162 @@
+#include "shared_memory.h"
+
+#include <algorithm>
+
+#include "spin_detector.h"
+
+namespace pacsim {
+namespace {
+
+constexpr std::size_t kFutexBytes = 4;
+
+std::size_t seenIndex(const Thread& thread, const Word& word) {
+  return ((word.address * 0x9E3779B97F4A7C15) >> 40) % thread.seenVersions.size();
+}
+
+bool hasSeen(const Thread& thread, const Word& word) {
+  return thread.seenVersions[seenIndex(thread, word)] == word.version;
+}
+
+// Atomics that changed nothing go with the spin; what the thread read stays.
+void dropEventsOfSpin(SliceLog& log) {
+  const auto end = static_cast<std::uint32_t>(log.instructions());
+  const auto isIdleAtomic = [end](const Event& event) {
+    return event.offset > end && event.kind != EventKind::Load;
+  };
+  log.events.erase(std::remove_if(log.events.begin(), log.events.end(), isIdleAtomic),
+                   log.events.end());
+  for (Event& event : log.events) {
+    event.offset = std::min(event.offset, end);
+  }
+}
+
+}  // namespace
+
+bool SharedMemory::isNews(const Thread& thread, std::uint64_t access) {
+  const Word* word = words_.find(addressOf(access));
+  return word != nullptr && (isWrite(access) || !hasSeen(thread, *word));
+}
+
+void SharedMemory::read(Thread& thread, const Word& word) {
+  if (!hasSeen(thread, word)) {
+    thread.seenVersions[seenIndex(thread, word)] = word.version;
+    thread.log.add(EventKind::Load, word.address);
+  }
+}
+
+void SharedMemory::wrote(Thread& thread, Word& word, EventKind kind, bool isNew) {
+  const std::uint64_t value = peek(word.address, word.bytes);
+  const bool changed = isNew || value != word.value;
+  if (changed || kind != EventKind::Store) {
+    thread.log.add(kind, word.address, value);
+  }
+  if (!changed) {
+    return;
+  }
+  word.value = value;
+  word.version = words_.nextVersion();
+  thread.seenVersions[seenIndex(thread, word)] = word.version;
+  thread.lastChangeOffset = thread.log.instructions();
+  if (word.pollers == 0) {
+    return;
+  }
+  word.isFlag = true;
+  for (Thread* other : scheduler_.threads()) {
+    if (other != &thread && other->state == Thread::kParked &&
+        std::count(other->polled.begin(), other->polled.end(), word.address) > 0) {
+      scheduler_.release(thread, *other);
+      unpark(*other);
+    }
+  }
+}
+
+void SharedMemory::settle(Thread& thread) {
+  for (const Thread::Pending& pending : thread.pending) {
+    const std::uint64_t address = addressOf(pending.access);
+    const bool isAtomic = pending.kind != EventKind::Load && pending.kind != EventKind::Store;
+    const Word* known = words_.find(address);
+    if (known == nullptr && !isAtomic) {
+      continue;
+    }
+    Word& word = words_.watch(address, isAtomic ? lastByteOf(pending.access) + 1 : 0);
+    word.isAtomic = word.isAtomic || isAtomic;
+    if (pending.kind == EventKind::Load) {
+      read(thread, word);
+    } else {
+      wrote(thread, word, pending.kind, known == nullptr);
+    }
+    thread.lastSyncOffset = thread.log.instructions();
+    Block* block = thread.log.lastBlock();
+    if (word.isFlag && !word.isAtomic && block != nullptr) {
+      block->touchesFlag = true;
+      block->checkEveryTime();
+    }
+  }
+  thread.pending.clear();
+}
+
+void SharedMemory::readFutex(Thread& thread, std::uint64_t address) {
+  Word& word = words_.watch(address, kFutexBytes);
+  read(thread, word);
+}
+
+void SharedMemory::watchExitWord(std::uint64_t address) {
+  words_.watch(address, kFutexBytes).version = words_.nextVersion();
+}
+
+bool SharedMemory::parkIfSpinning(Thread& thread) {
+  SliceLog& log = thread.log;
+  const Spin spin = findSpin(log, thread.lastChangeOffset, thread.sawPause);
+  if (spin.blocks == 0) {
+    return false;
+  }
+  log.lastBlock()->mayBeSpinning = true;
+  log.lastBlock()->checkEveryTime();
+  const std::int64_t spun = log.drop(spin.blocks);
+  dropEventsOfSpin(log);
+  log.spinInstructions += static_cast<std::uint64_t>(spun);
+  thread.unexplainedSpin += spun;
+
+  const bool goesOn = thread.state == Thread::kParked && log.blocks() == 0;
+  if (!goesOn) {
+    unpark(thread);
+    for (const std::uint64_t access : spin.polled) {
+      Word& word = words_.watch(addressOf(access), lastByteOf(access) + 1);
+      word.pollers++;
+      thread.seenVersions[seenIndex(thread, word)] = word.version;
+      thread.polled.push_back(word.address);
+      log.add(EventKind::Spin, word.address, word.value);
+    }
+    thread.waitStart = thread.now();
+  }
+  thread.state = Thread::kParked;
+  thread.nextPoll = std::max(scheduler_.roundEnd(), thread.now());
+  return true;
+}
+
+// Most of what a spin reads never changes, and is not worth watching once the spin is over.
+void SharedMemory::unpark(Thread& thread) {
+  for (const std::uint64_t address : thread.polled) {
+    Word* word = words_.find(address);
+    if (word != nullptr && word->pollers > 0 && --word->pollers == 0 && !word->isFlag &&
+        !word->isAtomic) {
+      words_.forget(*word);
+    }
+  }
+  thread.polled.clear();
+  if (thread.state == Thread::kParked) {
+    thread.state = Thread::kRunnable;
+  }
+}
+
+void SharedMemory::recheckPolledWords(Thread& thread) {
+  for (const Thread* other : scheduler_.threads()) {
+    for (std::size_t i = 0; other != &thread && i < other->polled.size(); i++) {
+      if (Word* word = words_.find(other->polled[i])) {
+        wrote(thread, *word, EventKind::Store, false);
+      }
+    }
+  }
+}
+
+}  // namespace pacsim

@@ -1,0 +1,164 @@
+#include "slice_encoder.h"
+
+#include <cstring>
+
+#include "varint.h"
+
+namespace pacsim {
+namespace {
+
+constexpr std::size_t kSliceHeaderBytes = 1 + 3 * sizeof(std::uint32_t);
+
+}  // namespace
+
+// After execve nothing is known of earlier flags, so any of them may be as new as now.
+SliceEncoder::SliceEncoder(QueueWriter& queue, ControlPage& control)
+    : queue_(queue),
+      control_(control),
+      lastBarrier_(control.instructions),
+      lastRound_(control.instructions),
+      lastRoiMark_(control.instructions) {}
+
+void SliceEncoder::countBlocks(const SliceLog& log) {
+  const std::uint64_t slice = ++slices_;
+  blocks_.clear();
+  uses_.clear();
+  std::uint32_t operands = 0;
+  for (Block* const* step = log.buffer->path.data(); step != log.pathEnd; step++) {
+    Block* block = *step;
+    if (block->lastSlice != slice) {
+      block->lastSlice = slice;
+      block->indexInSlice = static_cast<std::uint32_t>(blocks_.size());
+      blocks_.push_back(block);
+      uses_.push_back({0, operands, false});
+      operands += block->slots;
+      if (block->id == Block::kUnsent) {
+        writeBlock(*block);
+      }
+    }
+    uses_[block->indexInSlice].count++;
+  }
+  operands_.resize(operands);
+}
+
+void SliceEncoder::writeBlock(Block& block) {
+  block.id = control_.blocks++;
+  std::uint8_t* start = queue_.reserve(4 * kMaxVarintBytes + block.code.size() + block.flow.size());
+  std::uint8_t* out = start;
+  *out++ = static_cast<std::uint8_t>(Document::Block);
+  out = putVarint(out, block.address);
+  out = putVarint(out, block.closesLoop ? kClosesLoop : 0);
+  out = putVarint(out, block.instructions);
+  for (const Dataflow& instruction : block.flow) {
+    *out++ = instruction.slots;
+  }
+  out = putVarint(out, block.code.size());
+  out = std::copy(block.code.begin(), block.code.end(), out);
+  queue_.publish(static_cast<std::size_t>(out - start));
+}
+
+// The credit may be stale, so it is compared with every flag so far, not only with this slice's.
+bool SliceEncoder::mayLeaveOutDetail() {
+  if ((flags_ & (kAfterBarrier | kAfterThreadChange)) != 0) {
+    lastBarrier_ = control_.instructions;
+  }
+  if ((flags_ & kAfterRound) != 0) {
+    lastRound_ = control_.instructions;
+  }
+  if ((flags_ & kAfterRoiMark) != 0) {
+    lastRoiMark_ = control_.instructions;
+  }
+  // The engine writes skipUntilRoiMark last, so a credit read in this order is never too large.
+  return lastRoiMark_ < control_.skipUntilRoiMark && lastBarrier_ < control_.skipUntilBarrier &&
+         lastRound_ < control_.skipUntilRound;
+}
+
+std::uint8_t* SliceEncoder::writeProfile(std::uint8_t* out, std::uint32_t thread,
+                                         const SliceLog& log) {
+  out = putVarint(out, thread);
+  out = putVarint(out, flags_);
+  out = putVarint(out, log.spinInstructions);
+  out = putVarint(out, footprint_.size());
+  out = putVarint(out, blocks_.size());
+  std::uint64_t previous = 0;
+  for (std::size_t i = 0; i < blocks_.size(); i++) {
+    out = putVarint(out, zigzag(blocks_[i]->id - previous));
+    out = putVarint(out, uses_[i].count);
+    previous = blocks_[i]->id;
+  }
+  out = putVarint(out, log.events.size());
+  Event last{};
+  for (const Event& event : log.events) {
+    *out++ = static_cast<std::uint8_t>(event.kind);
+    out = putVarint(out, event.offset - last.offset);
+    out = putVarint(out, zigzag(event.address - last.address));
+    out = putVarint(out, event.value);
+    last = event;
+  }
+  return footprint_.writeSample(out);
+}
+
+std::uint8_t* SliceEncoder::writeDetail(std::uint8_t* out, const SliceLog& log) {
+  const std::uint64_t* access = log.buffer->accesses.data();
+  Use* const uses = uses_.data();
+  Operand* const operands = operands_.data();
+  Block* const* const end = log.pathEnd;
+  std::uint64_t newest = 0;
+  for (Block* const* step = log.buffer->path.data(); step != end; step++) {
+    const std::uint32_t index = (*step)->indexInSlice;
+    Operand* operand = operands + uses[index].firstOperand;
+    const Operand* const last = operand + (*step)->slots;
+    out = putVarint(out, index);
+    if (!uses[index].seen) {
+      uses[index].seen = true;
+      for (; operand != last; operand++) {
+        const std::uint64_t address = addressOf(*access++);
+        out = putVarint(out, zigzag(address - newest));
+        *operand = {address, 0};
+        newest = address;
+      }
+    }
+    for (; operand != last; operand++) {
+      const std::uint64_t address = addressOf(*access++);
+      const std::uint64_t stride = address - operand->address;
+      if (stride == operand->stride) {
+        *out++ = 0;
+      } else {
+        out = putVarint(out, zigzag(stride) + 1);
+      }
+      *operand = {address, stride};
+    }
+  }
+  return out;
+}
+
+void SliceEncoder::writeSlice(std::uint32_t thread, const SliceLog& log) {
+  countBlocks(log);
+  footprint_.collect(log, blocks_);
+  const std::size_t numbers = 8 + 3 * static_cast<std::size_t>(log.blocks()) + log.slots() +
+                              2 * footprint_.size() + 4 * log.events.size();
+  document_.resize(std::max(document_.size(), kSliceHeaderBytes + numbers * kMaxVarintBytes));
+
+  std::uint8_t* profile = document_.data() + kSliceHeaderBytes;
+  std::uint8_t* footprint = writeProfile(profile, thread, log);
+  std::uint8_t* detail = footprint_.writeAll(footprint);
+  std::uint8_t* end = mayLeaveOutDetail() ? detail : writeDetail(detail, log);
+  const std::array<std::uint32_t, 3> lengths = {static_cast<std::uint32_t>(footprint - profile),
+                                                static_cast<std::uint32_t>(detail - footprint),
+                                                static_cast<std::uint32_t>(end - detail)};
+  document_[0] = static_cast<std::uint8_t>(Document::Slice);
+  std::memcpy(&document_[1], lengths.data(), sizeof lengths);
+
+  const auto bytes = static_cast<std::size_t>(end - document_.data());
+  std::memcpy(queue_.reserve(bytes), document_.data(), bytes);
+  queue_.publish(bytes);
+  control_.instructions += static_cast<std::uint64_t>(log.instructions());
+  flags_ = 0;
+}
+
+void SliceEncoder::writeEnd() {
+  *queue_.reserve(1) = static_cast<std::uint8_t>(Document::End);
+  queue_.publish(1);
+}
+
+}  // namespace pacsim

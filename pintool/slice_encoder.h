@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "control_page.h"
+#include "footprint.h"
+#include "queue_writer.h"
+#include "slice_log.h"
+
+namespace pacsim {
+
+// Turns logs into the documents of the stream.
+class SliceEncoder {
+ public:
+  SliceEncoder(QueueWriter& queue, ControlPage& control);
+
+  // Says what lies between the last slice and the next.
+  void mark(SliceFlag flag) { flags_ |= flag; }
+
+  void writeSlice(std::uint32_t thread, const SliceLog& log);
+  void writeEnd();
+
+ private:
+  struct Use {
+    std::uint32_t count;
+    std::uint32_t firstOperand;
+    bool seen;
+  };
+  struct Operand {
+    std::uint64_t address;
+    std::uint64_t stride;
+  };
+
+  void countBlocks(const SliceLog& log);
+  void writeBlock(Block& block);
+  bool mayLeaveOutDetail();
+  std::uint8_t* writeProfile(std::uint8_t* out, std::uint32_t thread, const SliceLog& log);
+  std::uint8_t* writeDetail(std::uint8_t* out, const SliceLog& log);
+
+  QueueWriter& queue_;
+  ControlPage& control_;
+  Footprint footprint_;
+  std::uint64_t slices_ = 0;
+  std::uint8_t flags_ = 0;
+  // The instruction counts at which the newest flagged slices started.
+  std::uint64_t lastBarrier_;
+  std::uint64_t lastRound_;
+  std::uint64_t lastRoiMark_;
+  std::vector<Block*> blocks_;
+  std::vector<Use> uses_;
+  std::vector<Operand> operands_;
+  std::vector<std::uint8_t> document_;
+};
+
+}  // namespace pacsim
