@@ -69,7 +69,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.4</version>
         <configuration>
-          <argLine>@${pacsim.root}/scripts/jvm.options -Dpacsim.home=${pacsim.root}/build -Dpacsim.root=${pacsim.root}</argLine>
+          <argLine>@${pacsim.root}/scripts/lib/jvm.options -Dpacsim.home=${pacsim.root}/build -Dpacsim.root=${pacsim.root}</argLine>
         </configuration>
       </plugin>
       <plugin>

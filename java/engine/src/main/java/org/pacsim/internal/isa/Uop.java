@@ -5,12 +5,16 @@ import java.util.List;
 /** A micro-op, packed into a long so that a block is one flat array. */
 public final class Uop {
   public static final int COMPUTE = 0;
-  public static final int LOAD = 1;
+
+  /** A computation with at most two sources and one destination. */
+  public static final int SIMPLE = 1;
+
+  public static final int LOAD = 2;
 
   /** Its first two sources form the address, and its third is the data. */
-  public static final int STORE = 2;
+  public static final int STORE = 3;
 
-  public static final int DIVIDE = 3;
+  public static final int DIVIDE = 12;
 
   /** A load for ownership that waits for every earlier store. */
   public static final int ATOMIC = 4;

@@ -3,7 +3,9 @@ package org.pacsim.internal.isa;
 import it.unimi.dsi.fastutil.ints.IntArrayList;
 import it.unimi.dsi.fastutil.longs.LongArrayList;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** Collects the micro-ops of a block. */
 final class UopList {
@@ -48,8 +50,28 @@ final class UopList {
     add(Uop.of(Uop.COMPUTE, sources, destinations, branchPorts, 1), Uop.slots(last) == 0);
   }
 
+  /** Drops results that the block overwrites unread, mostly flags, so that more micro-ops are simple. */
   long[] uops() {
-    return uops.toLongArray();
+    long[] result = uops.toLongArray();
+    BitSet dead = new BitSet();
+    dead.set(Registers.SINK);
+    dead.set(Registers.LOADED, Registers.JOINED + 1);
+    for (int i = result.length - 1; i >= 0; i--) {
+      long uop = result[i];
+      if (Uop.kind(uop) == Uop.COMPUTE) {
+        List<Integer> sources = IntStream.range(0, 3).map(n -> Uop.source(uop, n)).filter(r -> r != Registers.NONE).boxed().toList();
+        List<Integer> live = IntStream.range(0, 3).map(n -> Uop.destination(uop, n)).filter(r -> !dead.get(r)).boxed().toList();
+        int kind = sources.size() <= 2 && live.size() <= 1 ? Uop.SIMPLE : Uop.COMPUTE;
+        long simpler = Uop.of(kind, sources, live, Uop.ports(uop), Uop.latency(uop));
+        result[i] = Uop.slots(uop) == 0 ? Uop.fused(simpler) : simpler;
+        live.stream().filter(r -> r == Registers.FLAGS || r == Registers.CARRY).forEach(dead::set);
+      }
+      IntStream.range(0, 3).forEach(n -> dead.clear(Uop.source(uop, n)));
+      if (Uop.kind(uop) == Uop.ELEMENT) {
+        dead.clear(Registers.LOADED);
+      }
+    }
+    return result;
   }
 
   int[] offsets() {

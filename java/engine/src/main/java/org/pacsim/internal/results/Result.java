@@ -1,11 +1,14 @@
 package org.pacsim.internal.results;
 
+import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.pacsim.internal.config.ConfigurationFiles;
 import org.pacsim.internal.machine.Hardware;
@@ -15,6 +18,7 @@ import org.pacsim.internal.sampling.Experiment;
 import org.pacsim.internal.sampling.Outcome;
 import org.pacsim.internal.sampling.Run;
 import org.pacsim.internal.support.Json;
+import org.pacsim.internal.support.TextFiles;
 import org.pacsim.internal.support.Vector;
 import org.pacsim.internal.threads.Workload;
 import org.pacsim.internal.threads.Workload.Remark;
@@ -144,6 +148,12 @@ public record Result(Run run, Outcome outcome, long nanoseconds) {
         "front_end_s", reading / 1e9,
         "analysis_s", Math.max(0, nanoseconds - reading - run.times.besidesAnalysis.get()) / 1e9,
         "warmup_s", run.times.warmup.get() / 1e9,
-        "detail_s", run.times.detail.get() / 1e9);
+        "detail_s", run.times.detail.get() / 1e9,
+        "peak_memory_bytes", peakMemory());
+  }
+
+  private static long peakMemory() {
+    Matcher peak = Pattern.compile("VmHWM:\\s*(\\d+) kB").matcher(TextFiles.read(Path.of("/proc/self/status")));
+    return peak.find() ? 1024 * Long.parseLong(peak.group(1)) : 0;
   }
 }

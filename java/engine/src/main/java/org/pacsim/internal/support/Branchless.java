@@ -1,19 +1,18 @@
 package org.pacsim.internal.support;
 
 /**
- * Minimum and maximum of values whose difference fits in a long. The JIT may compile Math's as
- * branches, which the host mispredicts on simulated times.
+ * Minimum and maximum for simulated times, on which the host would mispredict a branch. They are
+ * apart from Math's so that their profile is their own, and scripts/lib/jvm.options has the JIT compile
+ * them as conditional moves.
  */
 public final class Branchless {
   private Branchless() {}
 
   public static long max(long a, long b) {
-    long difference = a - b;
-    return a - (difference & difference >> 63);
+    return a >= b ? a : b;
   }
 
   public static long min(long a, long b) {
-    long difference = a - b;
-    return b + (difference & difference >> 63);
+    return a <= b ? a : b;
   }
 }

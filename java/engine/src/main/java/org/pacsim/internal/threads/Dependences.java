@@ -26,6 +26,8 @@ final class Dependences {
   /** Events this many instructions apart can belong to one routine's fast path. */
   private static final int NEARBY = 300;
 
+  private static final int LOAD_TO_UPDATE = 30;
+
   /** Semaphores and condition variables count in steps this small; pointers and floats do not. */
   private static final int LARGEST_COUNT_STEP = 2;
 
@@ -80,18 +82,24 @@ final class Dependences {
     while (!thread.refuted.isEmpty()) {
       thread.signal(Step.Kind.RELEASE, thread.refuted.popLong());
     }
+    for (History.Load load : thread.undecidedLoads) {
+      if (!updates(slice.events, 0, 0, load.address())) {
+        thread.awaitWithoutLocks(LongArrayList.of(load.source()), load.cause());
+      }
+    }
+    thread.undecidedLoads.clear();
     for (int i = 0; i < slice.events.size(); i++) {
       thread.moveTo(slice.events.get(i).offset());
-      resolve(thread, slice.events, i);
+      resolve(thread, slice, i);
     }
     return thread.endSlice(slice.instructions);
   }
 
-  private void resolve(History thread, List<Event> events, int index) {
-    Event event = events.get(index);
+  private void resolve(History thread, Slice slice, int index) {
+    Event event = slice.events.get(index);
     switch (event.kind()) {
-      case LOAD -> onLoad(thread, word(event.address()), isPartOfUpdate(events, index));
-      case STORE, ATOMIC_ADD, ATOMIC_OTHER -> onWrite(thread, word(event.address()), events, index);
+      case LOAD -> onLoad(thread, word(event.address()), useOfLoad(slice, index));
+      case STORE, ATOMIC_ADD, ATOMIC_OTHER -> onWrite(thread, word(event.address()), slice, index);
       case SPIN, WAIT -> onWait(thread, word(event.address()), event);
       case WAKE -> wakes[(int) (event.value() >>> 1) & (WAKES_KEPT - 1)] = thread.signal();
       case RESUME -> onResume(thread, word(event.address()), event.value());
@@ -110,15 +118,30 @@ final class Dependences {
     return Math.max(0, Math.min(most, value));
   }
 
-  /** The load that starts a compare-and-swap loop waits for nothing. */
-  private static boolean isPartOfUpdate(List<Event> events, int index) {
-    Event load = events.get(index);
-    return nearbyAfter(events, index, event -> event.isAtomic() && event.address() == load.address()) != null;
+  /** What follows a load. One that starts a compare-and-swap loop waits for nothing. */
+  private enum Use {
+    ALONE,
+    BEFORE_UPDATE,
+    /** The slice ends too soon to tell. */
+    UNDECIDED
   }
 
-  private static @Nullable Event nearbyAfter(List<Event> events, int index, Predicate<Event> wanted) {
-    int limit = events.get(index).offset() + NEARBY;
-    for (int i = index + 1; i < Math.min(events.size(), index + NEARBY) && events.get(i).offset() <= limit; i++) {
+  private static Use useOfLoad(Slice slice, int index) {
+    Event load = slice.events.get(index);
+    if (updates(slice.events, index + 1, load.offset(), load.address())) {
+      return Use.BEFORE_UPDATE;
+    }
+    boolean lastSynchronisation = nearby(slice.events, index + 1, load.offset(), event -> event.kind() != Event.Kind.LOAD) == null;
+    return lastSynchronisation && slice.instructions - load.offset() < LOAD_TO_UPDATE ? Use.UNDECIDED : Use.ALONE;
+  }
+
+  private static boolean updates(List<Event> events, int first, int offset, long address) {
+    return nearby(events, first, offset, event -> event.isAtomic() && event.address() == address) != null;
+  }
+
+  /** Searches the events from an index on that lie near an offset. */
+  private static @Nullable Event nearby(List<Event> events, int first, int offset, Predicate<Event> wanted) {
+    for (int i = first; i < Math.min(events.size(), first + NEARBY) && events.get(i).offset() <= offset + NEARBY; i++) {
       if (wanted.test(events.get(i))) {
         return events.get(i);
       }
@@ -126,19 +149,26 @@ final class Dependences {
     return null;
   }
 
-  private static void onLoad(History thread, Word word, boolean partOfUpdate) {
+  private static void onLoad(History thread, Word word, Use use) {
     boolean waited = thread.justWaitedOn(word);
-    if (word.lock.isShared() || word.inReadWriteLock || (partOfUpdate && !waited)) {
+    if (word.lock.isShared() || word.inReadWriteLock) {
       return;
     }
-    if (word.isFlag || waited || word.arrival == word.lastWrite) {
-      thread.await(word.lastWrite, word.marksExit ? Cause.WAIT_JOIN : waited ? thread.waitCause : Cause.WAIT_SPIN);
+    long source = word.isFlag || waited ? word.lastWrite : word.lastReport();
+    Cause cause = word.marksExit ? Cause.WAIT_JOIN : waited ? thread.waitCause : Cause.WAIT_SPIN;
+    if (waited) {
+      thread.await(source, cause);
+    } else if (use == Use.ALONE) {
+      thread.awaitWithoutLocks(LongArrayList.of(source), cause);
+    } else if (use == Use.UNDECIDED) {
+      thread.undecidedLoads.add(new History.Load(word.address, source, cause));
     }
   }
 
-  private void onWrite(History thread, Word word, List<Event> events, int index) {
-    Event event = events.get(index);
-    boolean changed = !word.hasValue || word.value != event.value();
+  private void onWrite(History thread, Word word, Slice slice, int index) {
+    Event event = slice.events.get(index);
+    boolean isFirst = !word.hasValue;
+    boolean changed = isFirst || word.value != event.value();
     int before = (int) word.value;
     long step = word.hasValue ? (long) (int) event.value() - before : 0;
     boolean ofLock = locks.onWrite(thread, word, event);
@@ -150,7 +180,7 @@ final class Dependences {
       return;
     }
     if (!changed) {
-      onLoad(thread, word, false);
+      onLoad(thread, word, useOfLoad(slice, index));
       return;
     }
     boolean adds = event.kind() == Event.Kind.ATOMIC_ADD;
@@ -159,12 +189,16 @@ final class Dependences {
       // Units that were there before the word was watched came from nobody.
       word.tokens.take(-step - Math.max(0, before - word.tokens.total()), source -> thread.await(source, Cause.WAIT_SIGNAL));
     }
+    if (event.kind() == Event.Kind.ATOMIC_OTHER && word.hasOneAdder() && !word.isFlag) {
+      thread.awaitWithoutLocks(LongArrayList.of(word.lastReport()), Cause.WAIT_SPIN);
+    }
     if (wakesWaiters) {
       word.isFlag = true;
-      Event wake = nearbyAfter(events, index, later -> later.kind() == Event.Kind.WAKE && later.address() == word.address);
+      Event wake = nearby(slice.events, index + 1, event.offset(), later -> later.kind() == Event.Kind.WAKE && later.address() == word.address);
       awaitCausesOfWake(thread, word, adds, wake != null && (wake.value() & 1) == 0);
     }
     word.wroteAt(thread.signal());
+    word.classifyWrite(event.kind(), step != 0 || isFirst);
     word.marksExit = false;
     thread.touch(word, adds);
     if (counts && step > 0) {
@@ -192,15 +226,10 @@ final class Dependences {
       // A producer does not wait for the consumer that it wakes.
       word.takeWrites(write -> !(wakesOne && isWaitingOn(Point.thread(write), flag)) && causes.add(write));
     }
-    causes.removeIf((long write) -> Point.thread(write) == waker.thread);
+    
     lastWakeWasBarrier = !wakesOne && threads.values().stream()
         .anyMatch(other -> other.waitCause == Cause.WAIT_BARRIER && isWaitingOn(other.thread, flag));
-    if (!causes.isEmpty()) {
-      // The others may need these locks to get there.
-      waker.held.forEach(lock -> waker.signal(Step.Kind.RELEASE, lock.address));
-      causes.forEach((long cause) -> waker.await(cause, wakesOne ? Cause.WAIT_SIGNAL : Cause.WAIT_BARRIER));
-      waker.held.forEach(lock -> waker.signal(Step.Kind.ACQUIRE, lock.address));
-    }
+    waker.awaitWithoutLocks(causes, wakesOne ? Cause.WAIT_SIGNAL : Cause.WAIT_BARRIER);
   }
 
   private boolean isWaitingOn(int thread, Word word) {
@@ -225,9 +254,8 @@ final class Dependences {
       Word written = touch.word();
       counted |= touch.adds() && written != word;
       unlocked |= written.lock.isProven();
-      if (Math.abs(written.address - word.address) >= Configuration.LINE_BYTES && Point.thread(written.lastWrite) == thread.thread) {
-        written.arrival = written.lastWrite;
-      }
+      written.besideFutex |= !spins && Math.abs(written.address - word.address) < Configuration.LINE_BYTES;
+      
     }
     boolean atBarrier = (counted && !unlocked) || thread.routine() == Event.BARRIER;
     thread.waitCause = word.lock.holder() >= 0 && !counted ? Cause.WAIT_LOCK

@@ -18,7 +18,13 @@ final class History {
   /** A write to a word. */
   record Touch(Word word, long position, boolean adds) {}
 
+  /** A read of a word, and the write that it saw. */
+  record Load(long address, long source, Cause cause) {}
+
   final int thread;
+
+  /** Loads at the very end of its last slice, which may turn out to start an update. */
+  final List<Load> undecidedLoads = new ArrayList<>();
 
   /** The locks that it holds in the simulation. */
   final List<Word> held = new ArrayList<>();
@@ -78,6 +84,17 @@ final class History {
 
   void await(long point, Cause cause) {
     add(Step.Kind.AWAIT, point, 0, cause);
+  }
+
+  /** Waits for points that the host did not wait for. The others may need its locks to get there. */
+  void awaitWithoutLocks(LongArrayList points, Cause cause) {
+    points.removeIf((long point) -> point == Point.NONE || Point.thread(point) == thread);
+    if (!points.isEmpty()) {
+      List<Word> locks = held.stream().filter(word -> word.lock.isShared()).toList();
+      locks.forEach(lock -> signal(Step.Kind.RELEASE, lock.address));
+      points.forEach((long point) -> await(point, cause));
+      locks.forEach(lock -> signal(Step.Kind.ACQUIRE, lock.address));
+    }
   }
 
   /** Adds a step that waits for a point, unless there is none or it is the thread's own. */

@@ -12,7 +12,7 @@ final class LockGuess {
     NONE,
     ACQUIRED,
     RELEASED,
-    /** Another thread freed it, so it was no lock after all. */
+    /** Another thread freed it, or its holder did something else to it: it was no lock after all. */
     REFUTED
   }
 
@@ -54,24 +54,24 @@ final class LockGuess {
   /** Judges a write that changed the word's low half from {@code before} to {@code after}. */
   Effect onWrite(int thread, Event.Kind kind, int before, int after) {
     if (holder != NOBODY) {
-      if (after != free) {
-        return Effect.NONE;
+      if (after != free && thread != holder) {
+        return Effect.NONE; // a contender
       }
-      boolean own = thread == holder;
+      boolean released = after == free && thread == holder;
       holder = NOBODY;
-      proven |= own;
-      return own ? Effect.RELEASED : Effect.REFUTED;
+      proven |= released;
+      return released ? Effect.RELEASED : Effect.REFUTED;
     }
     boolean takes = before == 0 ? kind == Event.Kind.ATOMIC_OTHER : before == 1 && after == 0 && kind != Event.Kind.STORE;
+    if (!takes || before != free) {
+      reset();
+    }
     if (!takes) {
       return Effect.NONE;
     }
     if (refusals[before] > 0) {
       refusals[before]--;
       return Effect.NONE;
-    }
-    if (before != free) {
-      reset();
     }
     free = before;
     holder = thread;

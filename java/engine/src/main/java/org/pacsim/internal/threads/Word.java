@@ -3,9 +3,13 @@ package org.pacsim.internal.threads;
 import it.unimi.dsi.fastutil.longs.LongArrayList;
 import java.util.function.LongPredicate;
 import org.pacsim.internal.config.Keys;
+import org.pacsim.internal.trace.Event;
 
 /** What is known of one word through which threads synchronise. */
 final class Word {
+  private static final int NOBODY = -1;
+  private static final int SEVERAL = -2;
+
   final long address;
   final LockGuess lock = new LockGuess();
   final Tokens tokens = new Tokens();
@@ -16,8 +20,14 @@ final class Word {
   /** By thread, its last write since a wake took account of this word. */
   private final LongArrayList writes = new LongArrayList(1);
 
-  /** A write after which its thread began to wait elsewhere, as at a tree barrier. */
-  long arrival = Point.NONE;
+  /** Who has counted the word up or down, and who has swapped it, since it was last stored to. */
+  private int adder = NOBODY;
+
+  private int swapper = NOBODY;
+  private long lastAdd = Point.NONE;
+
+  /** Whether it lies beside a futex: it is then a waiter's book-keeping, and no report of progress. */
+  boolean besideFutex;
 
   /** The number of threads that wait on the word on the host. */
   int waiters;
@@ -32,6 +42,33 @@ final class Word {
 
   Word(long address) {
     this.address = address;
+  }
+
+  /** If one thread alone reports its progress here, as at a tree barrier, returns its last report. */
+  long lastReport() {
+    if (besideFutex) {
+      return Point.NONE;
+    }
+    return adder >= 0 ? lastAdd : adder == NOBODY && swapper >= 0 ? lastWrite : Point.NONE;
+  }
+
+  /** Notes what kind of write the last one was. */
+  void classifyWrite(Event.Kind kind, boolean changedLowHalf) {
+    int thread = Point.thread(lastWrite);
+    if (kind == Event.Kind.STORE) {
+      adder = NOBODY;
+      swapper = NOBODY;
+    } else if (kind == Event.Kind.ATOMIC_OTHER) {
+      swapper = swapper == NOBODY || swapper == thread ? thread : SEVERAL;
+    } else if (changedLowHalf) {
+      adder = adder == NOBODY || adder == thread ? thread : SEVERAL;
+      lastAdd = lastWrite;
+    }
+  }
+
+  /** Returns whether one thread alone counts the word, so that others' atomics only annotate it. */
+  boolean hasOneAdder() {
+    return adder >= 0;
   }
 
   void wroteAt(long point) {

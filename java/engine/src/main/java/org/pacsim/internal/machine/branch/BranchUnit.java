@@ -29,7 +29,9 @@ public final class BranchUnit {
 
   private final long[] returnStack;
   private int returnTop;
-  private long path;
+  private long newestPc;
+ private long newestTarget;
+ private long path;
   private long branches;
   private long mispredicts;
 
@@ -100,6 +102,12 @@ public final class BranchUnit {
 
   /** Notes a branch's target, and returns whether the buffer held that one already. */
   public boolean learnTarget(long pc, long target) {
+    return (pc == newestPc && target == newestTarget) || lookUp(pc, target);
+  }
+
+  private boolean lookUp(long pc, long target) {
+    newestPc = pc;
+    newestTarget = target;
     int slot = btb.use(pc);
     if (slot == TagArray.ABSENT) {
       slot = btb.insert(pc);

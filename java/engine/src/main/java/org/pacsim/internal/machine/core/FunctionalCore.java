@@ -3,6 +3,7 @@ package org.pacsim.internal.machine.core;
 import org.jspecify.annotations.Nullable;
 import org.pacsim.internal.isa.DecodedBlock;
 import org.pacsim.internal.isa.Uop;
+import org.pacsim.internal.machine.memory.HitFilter;
 import org.pacsim.internal.machine.memory.PrivateCaches;
 import org.pacsim.internal.trace.DetailCursor;
 
@@ -39,8 +40,10 @@ public final class FunctionalCore {
         int kind = Uop.kind(uop);
         if (kind == Uop.LOAD || kind == Uop.STORE || kind == Uop.ATOMIC || kind == Uop.ELEMENT) {
           long address = cursor.addresses()[cursor.slot() + Uop.addressSlot(uop)];
-          if (address != 0) {
-            caches.access(block.address, address, Uop.lastByte(uop), kind == Uop.STORE || kind == Uop.ATOMIC, 0);
+          boolean write = kind == Uop.STORE || kind == Uop.ATOMIC;
+          long arrival = HitFilter.arrival(caches.filter(), address, Uop.lastByte(uop), write ? HitFilter.WRITE : HitFilter.READ);
+          if (arrival == HitFilter.UNKNOWN && address != 0) {
+            caches.access(block.address, address, Uop.lastByte(uop), write, 0);
           }
         }
       }

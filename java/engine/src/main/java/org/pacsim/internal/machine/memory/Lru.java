@@ -5,16 +5,25 @@ import org.pacsim.internal.support.Branchless;
 
 /** Evicts the least recently used line. */
 public final class Lru implements ReplacementPolicy {
+  /** Where the array counts uses. */
+  static final int CLOCK = 0;
+
   private final long[] lastUse;
-  private long uses;
+  private final int offset;
 
   public Lru(int slots) {
-    lastUse = new long[slots];
+    this(new long[slots + 1], 1);
+  }
+
+  /** Keeps its times in part of a larger array. */
+  Lru(long[] array, int offset) {
+    this.lastUse = array;
+    this.offset = offset;
   }
 
   @Override
   public void hit(int slot) {
-    lastUse[slot] = ++uses;
+    lastUse[offset + slot] = ++lastUse[CLOCK];
   }
 
   @Override
@@ -27,7 +36,7 @@ public final class Lru implements ReplacementPolicy {
   public int victim(int first, int ways) {
     long oldest = Long.MAX_VALUE;
     for (int way = 0; way < ways; way++) {
-      oldest = Branchless.min(oldest, lastUse[first + way] << 10 | way);
+      oldest = Branchless.min(oldest, lastUse[offset + first + way] << 10 | way);
     }
     return first + (int) (oldest & 1023);
   }

@@ -12,16 +12,19 @@ final class MissRegisters {
   }
 
   /**
-   * Returns the cycle at which a miss can start. Of the registers that are free it takes the one
-   * freed last, so that a chain of dependent misses, booked far ahead, uses only one.
+   * Returns the cycle at which a miss can start. It takes the last one's register if that is free, so that a chain of dependent misses, booked far ahead, uses only one.
    */
   long acquire(long cycle) {
-    long best = Long.MAX_VALUE >> 1;
+    if (freeAt[chosen] > cycle) {
+      chosen = chosen + 1 == freeAt.length ? 0 : chosen + 1;
+    }
+    return freeAt[chosen] <= cycle ? cycle : searchSlowly(cycle);
+  }
+
+  private long searchSlowly(long cycle) {
+    long best = Long.MAX_VALUE;
     for (int i = 0; i < freeAt.length; i++) {
-      long wait = freeAt[i] - cycle;
-      // Free registers rank by how recently they were freed, then busy ones by their wait.
-      long rank = Branchless.min(Math.abs(wait), 1L << 40) + (-wait >>> 63 << 41);
-      best = Branchless.min(best, rank << 8 | i);
+      best = Branchless.min(best, freeAt[i] << 8 | i);
     }
     chosen = (int) best & 0xFF;
     return Branchless.max(cycle, freeAt[chosen]);

@@ -1,5 +1,6 @@
 package org.pacsim.internal.machine.memory;
 
+import java.util.Arrays;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 import org.pacsim.api.Prefetcher;
@@ -23,7 +24,7 @@ public final class PrivateCaches {
   public static final int MODIFIED = 3;
 
   private static final int PREFETCHES_IN_FLIGHT = 16;
-  private static final int L1D_ACCESSES = Counter.L1D_ACCESSES.index();
+  private static final int FROM_L1 = Cause.L1.index();
 
   /** A cache's lines, each with its MESI state, when its data arrives, and from where. */
   private static final class Level {
@@ -33,8 +34,8 @@ public final class PrivateCaches {
     final byte[] source;
     final int latency;
 
-    Level(Configuration config, String name) {
-      tags = TagArray.of(config, name);
+    Level(Configuration config, String name, TagArray tags) {
+      this.tags = tags;
       state = new byte[tags.slots()];
       arrival = new long[tags.slots()];
       source = new byte[tags.slots()];
@@ -69,15 +70,20 @@ public final class PrivateCaches {
   private final Level l1i;
   private final Level l1d;
   private final Level l2;
-  private final Tlbs tlbs;
+  private final HitFilter filter;
+
+  /** The filter keeps LRU times, so it cannot serve any other policy. */
+  private final boolean filters;
+ private final Tlbs tlbs;
   private final MissRegisters misses;
   private final MissRegisters prefetches = new MissRegisters(PREFETCHES_IN_FLIGHT);
   private final @Nullable Prefetcher prefetcher;
   private final LongConsumer prefetchPort = this::prefetch;
   private final int l3Latency;
   private final int transferLatency;
-  private long prefetchCycle;
-  private boolean hasFetched;
+  
+ private long prefetchCycle;
+  
 
   // What the last access found
   private int source;
@@ -88,10 +94,14 @@ public final class PrivateCaches {
     this.core = core;
     this.clock = clock;
     this.shared = shared;
-    l1i = new Level(config, "l1i");
-    l1d = new Level(config, "l1d");
-    l2 = new Level(config, "l2");
-    tlbs = new Tlbs(config, counts);
+    filter = new HitFilter(config.lines("l1d"), config.integer("tlb.data"), Tlbs.pageBits(config));
+    filters = config.text("l1d.replacement").equals("lru");
+    int ways = config.integer("l1d.ways");
+    l1i = new Level(config, "l1i", TagArray.of(config, "l1i"));
+    l1d = new Level(config, "l1d", filters ? new TagArray(config.lines("l1d") / ways, ways, filter.cachePolicy()) : TagArray.of(config, "l1d"));
+    l2 = new Level(config, "l2", TagArray.of(config, "l2"));
+ 
+    tlbs = new Tlbs(config, filter, counts);
     misses = new MissRegisters(config.integer("l1d.outstanding-misses"));
     String name = config.text("l2.prefetcher");
     prefetcher = name.equals(Keys.NONE) ? null
@@ -101,9 +111,15 @@ public final class PrivateCaches {
     shared.attach(core, this);
   }
 
-  public long[] counts() {
-    return counts;
+  public void addCountsTo(long[] sums) {
+    Arrays.setAll(sums, i -> sums[i] + counts[i]);
+    
   }
+
+  /** Returns the table through which {@link HitFilter} answers for these caches. */
+  public long[] filter() {
+ return filter.table();
+ }
 
   public int hitLatency() {
     return l1d.latency;
@@ -121,7 +137,7 @@ public final class PrivateCaches {
 
   /** Returns the cycle at which an access that starts at {@code cycle} has its data. */
   public long access(long pc, long address, int lastByte, boolean write, long cycle) {
-    counts[L1D_ACCESSES]++;
+    
     translation = tlbs.translateData(address);
     long line = address >>> LINE_BITS;
     long done = accessLine(pc, address, write, cycle + translation);
@@ -146,8 +162,15 @@ public final class PrivateCaches {
     }
     long hit = cycle + level.latency;
     long arrival = level.arrival[slot];
-    source = level.source[slot] & (int) ((hit - arrival) >> 63);
+    source = arrival > hit ? level.source[slot] : FROM_L1;
+    admit(address >>> LINE_BITS, slot);
     return Branchless.max(hit, arrival);
+  }
+
+  private void admit(long line, int slot) {
+    if (filters) {
+      filter.noteLine(line, slot, l1d.state[slot] == MODIFIED, l1d.arrival[slot]);
+    }
   }
 
   private long missOrUpgrade(long pc, long address, boolean write, long cycle, int present) {
@@ -168,7 +191,14 @@ public final class PrivateCaches {
     if (timed) {
       misses.releaseAt(done);
     }
-    l1d.set(present != TagArray.ABSENT ? present : l1d.tags.insert(line), state, timed ? done : 0, source);
+    int slot = present;
+    if (slot == TagArray.ABSENT) {
+      slot = l1d.tags.victimFor(line);
+      filter.forgetLine(l1d.tags.lineAt(slot));
+      l1d.tags.fill(slot, line);
+    }
+    l1d.set(slot, state, timed ? done : 0, source);
+    admit(line, slot);
     if (prefetcher != null && timed) {
       int found = source;
       prefetchCycle = start;
@@ -180,7 +210,7 @@ public final class PrivateCaches {
 
   private long accessL2(long line, boolean write, long cycle) {
     counts[Counter.L2_ACCESSES.index()]++;
-    int slot = l2.tags.use(line);
+    int slot = l2.tags.useWithoutHint(line);
     if (slot == TagArray.ABSENT || (write && l2.state[slot] == SHARED)) {
       counts[Counter.L2_MISSES.index()]++;
       return request(line, write, cycle, slot);
@@ -199,7 +229,7 @@ public final class PrivateCaches {
     long atL3 = cycle + l3Latency;
     long delay = shared.request(core, line, write, clock.timeOf(atL3), (long) (transferLatency * clock.period()));
     long done = atL3 + clock.cyclesIn(delay);
-    source = shared.source.index();
+    source = shared.source;
     state = write ? MODIFIED : shared.grantedExclusive ? EXCLUSIVE : SHARED;
     l2.set(present != TagArray.ABSENT ? present : l2.tags.insert(line), state, shared.isTimed() ? done : 0, source);
     return done;
@@ -218,11 +248,12 @@ public final class PrivateCaches {
   public long fetch(long line, long cycle) {
     counts[Counter.L1I_ACCESSES.index()]++;
     int translated = tlbs.translateCode(line << LINE_BITS);
-    if (l1i.tags.use(line) != TagArray.ABSENT) {
-      return translated;
-    }
+    return l1i.tags.use(line) != TagArray.ABSENT ? translated : fetchSlowly(line, cycle, translated);
+  }
+
+  private long fetchSlowly(long line, long cycle, int translated) {
     counts[Counter.L1I_MISSES.index()]++;
-    hasFetched = true;
+    
     long done = accessL2(line, false, cycle + translated);
     l1i.set(l1i.tags.insert(line), SHARED, 0, 0);
     return done - cycle - l1i.latency;
@@ -230,13 +261,15 @@ public final class PrivateCaches {
 
   /** Drops a line, and returns the state that it had. */
   int invalidate(long line) {
-    int code = hasFetched ? l1i.limit(line, INVALID) : INVALID;
+    filter.forgetLine(line);
+ int code = l1i.limit(line, INVALID);
     return Math.max(code, Math.max(l1d.limit(line, INVALID), l2.limit(line, INVALID)));
   }
 
   /** Keeps a line only as a shared copy, and returns the state that it had. */
   int downgrade(long line) {
-    int code = l1i.tags.find(line) == TagArray.ABSENT ? INVALID : SHARED;
+    filter.forgetLine(line);
+ int code = l1i.tags.find(line) == TagArray.ABSENT ? INVALID : SHARED;
     return Math.max(code, Math.max(l1d.limit(line, SHARED), l2.limit(line, SHARED)));
   }
 
@@ -247,6 +280,7 @@ public final class PrivateCaches {
   /** Switches ways on or off. The L3 already knows which lines are dirty. */
   public void setActiveWays(String cache, int ways) {
     level(cache).tags.setActiveWays(ways, slot -> {});
+ filter.clear();
   }
 
   /** Returns the MESI state in which a cache holds a line. */
@@ -260,5 +294,6 @@ public final class PrivateCaches {
     l1d.tags.clear();
     l2.tags.clear();
     tlbs.clear();
+ filter.clear();
   }
 }

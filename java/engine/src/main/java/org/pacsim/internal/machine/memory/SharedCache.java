@@ -6,11 +6,14 @@ import org.pacsim.internal.machine.stats.Counter;
 
 /** The inclusive L3 with its MESI directory, and the memory behind it. Times are in picoseconds. */
 public final class SharedCache {
-  private static final byte DIRTY = 1;
+  private static final int DIRTY = 1;
 
   /** The only sharer may hold the line exclusive or modified. */
-  private static final byte OWNED = 2;
+  private static final int OWNED = 2;
 
+  private static final int FROM_L3 = Cause.L3.index();
+  private static final int FROM_DRAM = Cause.DRAM.index();
+  private static final int FLAG_BITS = 2;
   private static final int RECENT_TRANSFERS = 256;
 
   /** A line that changes hands twice within this time is being fought over. */
@@ -20,11 +23,11 @@ public final class SharedCache {
   private final Dram dram;
   private final PrivateCaches[] cores;
 
-  /** Private caches drop lines silently, so a sharer may no longer have its copy. */
-  private final long[] sharers;
-
-  private final byte[] flags;
-  private final long[] arrival;
+  /**
+   * Two values a slot: its sharers, then the time at which its data arrives above its flags. Private
+   * caches drop lines silently, so a sharer may no longer have its copy.
+   */
+  private final long[] directory;
   private final long[] transferredLine = new long[RECENT_TRANSFERS];
   private final long[] transferEnd = new long[RECENT_TRANSFERS];
   private final long[] counts = new long[Counter.COUNT];
@@ -32,16 +35,14 @@ public final class SharedCache {
   private boolean timed = true;
 
   // What the last request found
-  Cause source = Cause.L3;
+  int source;
   boolean grantedExclusive;
 
   public SharedCache(Configuration config) {
     tags = TagArray.of(config, "l3");
     dram = new Dram(config);
     cores = new PrivateCaches[config.cores()];
-    sharers = new long[tags.slots()];
-    flags = new byte[tags.slots()];
-    arrival = new long[tags.slots()];
+    directory = new long[2 * tags.slots()];
   }
 
   void attach(int core, PrivateCaches caches) {
@@ -69,23 +70,23 @@ public final class SharedCache {
   /** Gets a line for a core, and returns how much longer than an L3 hit that takes. */
   long request(int core, long line, boolean write, long time, long transferTime) {
     counts[Counter.L3_ACCESSES.index()]++;
-    int slot = tags.use(line);
+    int slot = tags.useWithoutHint(line);
     long delay;
     if (slot == TagArray.ABSENT) {
       slot = tags.victimFor(line);
       delay = fill(slot, line, time);
     } else {
-      delay = Math.max(0, arrival[slot] - time);
-      source = delay > 0 ? Cause.DRAM : Cause.L3;
-      long others = sharers[slot] & ~(1L << core);
-      if (others != 0 && (write || (flags[slot] & OWNED) != 0) && snoop(slot, others, write)) {
-        source = Cause.COHERENCE;
+      delay = Math.max(0, (directory[2 * slot + 1] >> FLAG_BITS) - time);
+      source = delay > 0 ? FROM_DRAM : FROM_L3;
+      long others = directory[2 * slot] & ~(1L << core);
+      if (others != 0 && (write || (directory[2 * slot + 1] & OWNED) != 0) && snoop(slot, others, write)) {
+        source = Cause.COHERENCE.index();
         delay = Math.max(delay, transfer(line, time, transferTime));
       }
     }
-    sharers[slot] |= 1L << core;
-    grantedExclusive = sharers[slot] == 1L << core;
-    flags[slot] = (byte) ((flags[slot] & DIRTY) | (write ? DIRTY : 0) | (grantedExclusive ? OWNED : 0));
+    directory[2 * slot] |= 1L << core;
+    grantedExclusive = directory[2 * slot] == 1L << core;
+    directory[2 * slot + 1] = ((directory[2 * slot + 1] & ~OWNED) | (write ? DIRTY : 0) | (grantedExclusive ? OWNED : 0));
     return timed ? delay : 0;
   }
 
@@ -97,18 +98,17 @@ public final class SharedCache {
       evict(slot, time);
     }
     tags.fill(slot, line);
-    sharers[slot] = 0;
-    flags[slot] = 0;
-    arrival[slot] = timed ? time + delay : 0;
-    source = Cause.DRAM;
+    directory[2 * slot] = 0;
+    directory[2 * slot + 1] = timed ? (time + delay) << FLAG_BITS : 0;
+    source = FROM_DRAM;
     return delay;
   }
 
   private void evict(int slot, long time) {
-    for (long rest = sharers[slot]; rest != 0; rest &= rest - 1) {
+    for (long rest = directory[2 * slot]; rest != 0; rest &= rest - 1) {
       cores[Long.numberOfTrailingZeros(rest)].invalidate(tags.lineAt(slot));
     }
-    if ((flags[slot] & DIRTY) != 0) {
+    if ((directory[2 * slot + 1] & DIRTY) != 0) {
       counts[Counter.DRAM_WRITES.index()]++;
       if (timed) {
         dram.transfer(time);
@@ -123,7 +123,7 @@ public final class SharedCache {
       PrivateCaches other = cores[Long.numberOfTrailingZeros(rest)];
       int state = write ? other.invalidate(tags.lineAt(slot)) : other.downgrade(tags.lineAt(slot));
       if (write || state == PrivateCaches.INVALID) {
-        sharers[slot] &= ~Long.lowestOneBit(rest);
+        directory[2 * slot] &= ~Long.lowestOneBit(rest);
       }
       if (write && state != PrivateCaches.INVALID) {
         counts[Counter.INVALIDATIONS.index()]++;
@@ -155,14 +155,14 @@ public final class SharedCache {
 
   /** Makes a line the most recently used, whether or not a private cache has hidden that use. */
   public void refresh(long line) {
-    tags.use(line);
+    tags.useWithoutHint(line);
   }
 
   /** Notes that a line held exclusive is being written, so that its eviction will cost a write. */
   void markDirty(long line) {
     int slot = tags.find(line);
     if (slot != TagArray.ABSENT) {
-      flags[slot] |= DIRTY;
+      directory[2 * slot + 1] |= DIRTY;
     }
   }
 

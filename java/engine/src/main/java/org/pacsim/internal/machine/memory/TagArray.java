@@ -11,7 +11,7 @@ import org.pacsim.internal.support.Plugins;
 public final class TagArray {
   public static final int ABSENT = -1;
   public static final long EMPTY = -1;
-  private static final int HINTS = 1024;
+  private static final int HINTS = 256;
 
   private final int sets;
   private final int ways;
@@ -22,6 +22,9 @@ public final class TagArray {
   /** Where a line with these low bits was last found. Spares most hits the search of their set. */
   private final int[] hints = new int[HINTS];
 
+  /** By set, whether a search for an empty way would be in vain. */
+  private final boolean[] knownFull;
+
   private int activeWays;
 
   public TagArray(int sets, int ways, ReplacementPolicy policy) {
@@ -31,6 +34,7 @@ public final class TagArray {
     setMask = Integer.bitCount(sets) == 1 ? sets - 1 : -1;
     activeWays = ways;
     tags = new long[sets * ways];
+ knownFull = new boolean[sets];
     clear();
   }
 
@@ -52,8 +56,8 @@ public final class TagArray {
     return tags.length;
   }
 
-  private int firstSlot(long line) {
-    return (setMask >= 0 ? (int) line & setMask : (int) (line % sets)) * ways;
+  private int setOf(long line) {
+    return setMask >= 0 ? (int) line & setMask : (int) (line % sets);
   }
 
   /** Returns the line's slot, or {@link #ABSENT}, and counts that as a use. */
@@ -70,9 +74,18 @@ public final class TagArray {
     return slot;
   }
 
+  /** Does what {@link #use} does, for a cache whose lines are seldom used twice in a row. */
+  public int useWithoutHint(long line) {
+    int slot = find(line);
+    if (slot != ABSENT) {
+      policy.hit(slot);
+    }
+    return slot;
+  }
+
   /** Returns the line's slot, or {@link #ABSENT}, without using it. */
   public int find(long line) {
-    return search(firstSlot(line), line);
+    return search(setOf(line) * ways, line);
   }
 
   private int search(int first, long tag) {
@@ -86,9 +99,11 @@ public final class TagArray {
 
   /** Returns the slot that an absent line should take. */
   public int victimFor(long line) {
-    int first = firstSlot(line);
-    int slot = search(first, EMPTY);
+    int set = setOf(line);
+    int first = set * ways;
+    int slot = knownFull[set] ? ABSENT : search(first, EMPTY);
     if (slot == ABSENT) {
+      knownFull[set] = true;
       slot = policy.victim(first, activeWays);
       if (slot < first || slot >= first + activeWays) {
         throw new Failure(policy.getClass().getName() + " chose a victim outside its set");
@@ -125,11 +140,13 @@ public final class TagArray {
   }
 
   public void empty(int slot) {
-    tags[slot] = EMPTY;
+    knownFull[setOf(tags[slot])] = false;
+ tags[slot] = EMPTY;
   }
 
   public void clear() {
     Arrays.fill(tags, EMPTY);
+ Arrays.fill(knownFull, false);
   }
 
   /** Switches ways on or off. The slots that go off are passed on while they still hold their lines. */
@@ -141,5 +158,6 @@ public final class TagArray {
       }
     }
     activeWays = count;
+ Arrays.fill(knownFull, false);
   }
 }

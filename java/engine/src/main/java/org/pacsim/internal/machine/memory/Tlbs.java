@@ -7,6 +7,7 @@ import org.pacsim.internal.machine.stats.Counter;
 final class Tlbs {
   private static final int WAYS = 4;
 
+  private final HitFilter filter;
   private final TagArray data;
   private final TagArray code;
   private final TagArray shared;
@@ -14,31 +15,54 @@ final class Tlbs {
   private final int sharedLatency;
   private final int walkLatency;
   private final long[] counts;
+  private long codePage = TagArray.EMPTY;
 
-  Tlbs(Configuration config, long[] counts) {
+  Tlbs(Configuration config, HitFilter filter, long[] counts) {
+    this.filter = filter;
     this.counts = counts;
-    data = TagArray.lru(config.integer("tlb.data"), WAYS);
+    data = new TagArray(config.integer("tlb.data") / WAYS, WAYS, filter.tlbPolicy());
     code = TagArray.lru(config.integer("tlb.code"), WAYS);
     shared = TagArray.lru(config.integer("tlb.shared"), WAYS);
-    pageBits = Long.numberOfTrailingZeros(config.count("tlb.page"));
+    pageBits = pageBits(config);
     sharedLatency = config.integer("tlb.shared-latency");
     walkLatency = config.integer("tlb.walk-latency");
+  }
+
+  static int pageBits(Configuration config) {
+    return Long.numberOfTrailingZeros(config.count("tlb.page"));
   }
 
   /** Returns the cycles that translating a data address adds. */
   int translateData(long address) {
     long page = address >>> pageBits;
-    return data.use(page) != TagArray.ABSENT ? 0 : miss(data, page);
+    int slot = data.use(page);
+    if (slot == TagArray.ABSENT) {
+      return missDataSlowly(page);
+    }
+    filter.notePage(page, slot);
+    return 0;
+  }
+
+  private int missDataSlowly(long page) {
+    int slot = data.victimFor(page);
+    filter.forgetPage(data.lineAt(slot));
+    data.fill(slot, page);
+    filter.notePage(page, slot);
+    return miss(page);
   }
 
   int translateCode(long address) {
     long page = address >>> pageBits;
-    return code.use(page) != TagArray.ABSENT ? 0 : miss(code, page);
+    return page == codePage ? 0 : changeCodePageSlowly(page);
   }
 
-  private int miss(TagArray first, long page) {
+  private int changeCodePageSlowly(long page) {
+    codePage = page;
+    return code.access(page) ? 0 : miss(page);
+  }
+
+  private int miss(long page) {
     counts[Counter.TLB_MISSES.index()]++;
-    first.insert(page);
     if (shared.access(page)) {
       return sharedLatency;
     }
@@ -50,5 +74,6 @@ final class Tlbs {
     data.clear();
     code.clear();
     shared.clear();
+    codePage = TagArray.EMPTY;
   }
 }

@@ -45,7 +45,7 @@ public final class Full implements Method {
 
   public Full(Run run) {
     this.run = run;
-    markers = new MarkerDetector(run.config(), true);
+    markers = new MarkerDetector(run.config());
     pacing = new Pacing(run.config());
     machine = new ContinuousRun(run, this::onFinished);
   }

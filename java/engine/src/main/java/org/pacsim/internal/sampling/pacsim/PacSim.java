@@ -85,7 +85,7 @@ public final class PacSim implements Method {
     Configuration config = run.config();
     boolean extended = config.text("pacsim.algorithm").equals("extended");
     algorithm = extended ? new ExtendedAlgorithm(run.experiment, strata) : new PaperAlgorithm(strata);
-    markers = new MarkerDetector(config, extended);
+    markers = new MarkerDetector(config);
     fingerprints = new Fingerprints(extended);
     misses = new MissEstimator(config);
     clusters = new Clusters(config.number("pacsim.threshold"));

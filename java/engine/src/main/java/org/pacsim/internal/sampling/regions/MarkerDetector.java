@@ -30,8 +30,8 @@ public final class MarkerDetector {
   private long barrierBound;
   private long loopBound;
 
-  public MarkerDetector(Configuration config, boolean adapts) {
-    this.adapts = adapts;
+  public MarkerDetector(Configuration config) {
+    adapts = config.text("pacsim.algorithm").equals("extended");
     least = config.count("pacsim.min-region");
     most = config.count("pacsim.max-region");
   }

@@ -1,0 +1,67 @@
+// More threads than cores, and threads that come and go. ManyThreadsTest has the arithmetic.
+#define _GNU_SOURCE
+#include <omp.h>
+#include <sched.h>
+#include <unistd.h>
+
+#include "scenario.h"
+
+static long cycles_each;
+
+static void* worker(void* unused) {
+  work(cycles_each);
+  return unused;
+}
+
+static void team(long count, long cycles) {
+  cycles_each = cycles;
+  together(count, worker);
+}
+
+static void eight(void) { team(8, 4800000); }
+
+static void sixty_four(void) { team(64, 2400000); }
+
+static void hundred_forty(void) { team(140, 240000); }
+
+// A binary tree of threads with eight leaves; every level works, then starts the next.
+static void* branch(void* depth) {
+  work(480000);
+  if (depth != NULL) {
+    pthread_t children[2];
+    for (int i = 0; i < 2; i++) {
+      pthread_create(&children[i], NULL, branch, (void*)((long)depth - 1));
+    }
+    for (int i = 0; i < 2; i++) {
+      pthread_join(children[i], NULL);
+    }
+  }
+  return NULL;
+}
+
+static void nested(void) { branch((void*)3); }
+
+static void thousand(void) {
+  cycles_each = 36000;
+  for (int i = 0; i < 1000; i++) {
+    pthread_t thread;
+    pthread_create(&thread, NULL, worker, NULL);
+    pthread_join(thread, NULL);
+  }
+}
+
+static void cpus(void) {
+  cpu_set_t set;
+  sched_getaffinity(0, sizeof set, &set);
+  const int allowed = CPU_COUNT(&set);
+  CPU_ZERO(&set);
+  CPU_SET(allowed - 1, &set);
+  printf("%d %ld %ld %d %d\n", allowed, sysconf(_SC_NPROCESSORS_ONLN), sysconf(_SC_NPROCESSORS_CONF),
+         omp_get_max_threads(), sched_setaffinity(0, sizeof set, &set));
+}
+
+int main(int argc, char** argv) {
+  static const struct scenario all[] = {ENTRY(eight), ENTRY(sixty_four), ENTRY(hundred_forty), ENTRY(nested),
+                                        ENTRY(thousand), ENTRY(cpus), {NULL, NULL, NULL}};
+  return run_scenarios(all, argc, argv);
+}
