@@ -98,6 +98,7 @@ void Scheduler::passTurn(Thread& thread) {
   endSlice(thread);
   spareBuffers_.push_back(thread.log.buffer);
   thread.log.buffer = nullptr;
+  thread.wokeAnother = false;
   if (holdsTurn(thread)) {
     chooseHolder();
   }
@@ -177,6 +178,7 @@ void Scheduler::release(Thread& waker, Thread& waiter) {
     waker.flagAfterSlice |= kAfterBarrier;
     waker.endsSlice = true;
   }
+  waker.wokeAnother = true;
   waiter.state = Thread::kRunnable;
   waiter.time = std::max(waiter.waitStart, waker.now());
   waiter.unexplainedSpin = 0;

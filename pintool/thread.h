@@ -46,6 +46,7 @@ struct Thread {
   Time cost = kNominalCost;
   Time nextPoll = 0;
   bool endsSlice = false;
+  bool wokeAnother = false;  // in this turn
   std::uint8_t flagAfterSlice = 0;
   std::atomic<std::uint32_t> turnsGranted{0};
   bool inKernel = false;

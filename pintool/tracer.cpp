@@ -67,7 +67,9 @@ bool parks(Thread& thread, const Block& next, bool turnIsOver) {
 Time turnEnd(const Thread& thread, const Block& next) {
   const Scheduler& scheduler = session->scheduler;
   Time end = scheduler.roundEnd();
-  if (next.touchesFlag && thread.state != Thread::kParked) {
+  // A thread that has handed a lock over must not take it back before the other has had its turn.
+  const bool isStrict = next.touchesFlag || (next.hasAtomic && thread.wokeAnother);
+  if (isStrict && thread.state != Thread::kParked) {
     return std::min(end, scheduler.rival() + kFlagSlack * kNominalCost);
   }
   if (next.hasAtomic && thread.state != Thread::kParked) {

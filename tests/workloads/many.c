@@ -9,7 +9,7 @@
 static long cycles_each;
 
 static void* worker(void* unused) {
-  work(cycles_each);
+  slow_work(cycles_each);
   return unused;
 }
 
@@ -18,11 +18,11 @@ static void team(long count, long cycles) {
   together(count, worker);
 }
 
-static void eight(void) { team(8, 4800000); }
+static void eight(void) { team(8, 8800000); }
 
-static void sixty_four(void) { team(64, 2400000); }
+static void sixty_four(void) { team(64, 4400000); }
 
-static void hundred_forty(void) { team(140, 240000); }
+static void hundred_forty(void) { team(140, 880000); }
 
 // A binary tree of threads with eight leaves; every level works, then starts the next.
 static void* branch(void* depth) {
@@ -42,7 +42,7 @@ static void* branch(void* depth) {
 static void nested(void) { branch((void*)3); }
 
 static void thousand(void) {
-  cycles_each = 36000;
+  cycles_each = 88000;
   for (int i = 0; i < 1000; i++) {
     pthread_t thread;
     pthread_create(&thread, NULL, worker, NULL);

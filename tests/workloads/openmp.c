@@ -66,12 +66,13 @@ static void dynamic(void) { dynamic_loop(208); }
 
 static void dynamic_long(void) { dynamic_loop(2400); }
 
+// A million instructions too.
 static void tasks(void) {
 #pragma omp parallel
 #pragma omp single
-  for (int i = 0; i < 64; i++) {
+  for (int i = 0; i < 32; i++) {
 #pragma omp task
-    work(48000);
+    work(60000);
   }
 }
 

@@ -119,7 +119,7 @@ public record Result(Run run, Outcome outcome, long nanoseconds) {
     Workload workload = run.workload;
     return Json.object(
         "fallback_instructions", count(Counter.FALLBACK_INSTRUCTIONS),
-        "fallback_share", count(Counter.FALLBACK_INSTRUCTIONS) / Math.max(1.0, instructions()),
+        "fallback_share", count(Counter.FALLBACK_INSTRUCTIONS) / (double) Math.max(1, instructions()),
         "forked_children", workload.count(Remark.FORKED_CHILD),
         "outside_waits", workload.count(Remark.OUTSIDE_WAIT),
         "expired_timers", workload.count(Remark.EXPIRED_TIMER),

@@ -46,12 +46,12 @@ public record ResultDirectory(Path path) {
 
   private static Path createNumbered(Path parent, String label) throws IOException {
     String name = label.replaceAll(".*/(?=.)", "").replaceAll("[^\\p{L}\\p{N}._-]", "_");
-    for (int number = 1; ; number++) {
-      Path candidate = parent.resolve(name.substring(0, Math.min(60, name.length())) + "-" + number);
+    int number = 1;
+    while (true) {
       try {
-        return Files.createDirectory(candidate);
+        return Files.createDirectory(parent.resolve(name.substring(0, Math.min(60, name.length())) + "-" + number));
       } catch (FileAlreadyExistsException taken) {
-        continue;
+        number++;
       }
     }
   }

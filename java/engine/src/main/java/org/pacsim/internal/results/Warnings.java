@@ -15,6 +15,8 @@ import org.pacsim.internal.trace.capture.Capture;
 final class Warnings {
   private static final double NOTABLE_FALLBACK_SHARE = 0.001;
 
+  private static final long NOTABLE_LOCK_CYCLES = 10;
+
   private Warnings() {}
 
   static List<String> of(Run run, Outcome outcome) {
@@ -33,7 +35,8 @@ final class Warnings {
     add(all, workload.count(Remark.FORKED_CHILD), "forked child process(es) ran but were not simulated; to simulate one, have its parent exec it");
     add(all, run.experiment.roi() ? workload.count(Remark.UNREADABLE_MARK) : 0, "region-of-interest mark(s) were ignored because their command is not a constant");
     add(all, workload.count(Remark.EXPIRED_TIMER), "sleep(s) or timed wait(s) ran out beside other threads; each is timed exactly, but how many there are was decided at a nominal speed");
-    add(all, count(outcome, Counter.LOCK_ORDER_CYCLES), "time(s) a lock was granted while held, because its simulated order contradicted the recorded one");
+    long cycles = count(outcome, Counter.LOCK_ORDER_CYCLES);
+    add(all, cycles > NOTABLE_LOCK_CYCLES ? cycles : 0, "time(s) a lock was granted while held, because its simulated order contradicted the recorded one");
     add(all, count(outcome, Counter.OUT_OF_ORDER_SLICES), "slice(s) of fast threads were simulated after slow ones had passed their time, so contention between them is approximate");
     long fallbacks = count(outcome, Counter.FALLBACK_INSTRUCTIONS);
     add(all, fallbacks > NOTABLE_FALLBACK_SHARE * workload.instructions() ? fallbacks : 0, "instruction(s) have no timing of their own and were timed as simple ones");

@@ -55,7 +55,8 @@ public final class TimestampRecord implements Retention {
   public boolean keeps(int core, long entry) {
     long line = entry >>> Footprint.FLAG_BITS;
     // Neighbouring lines stay neighbours, which keeps streams in the host's cache.
-    int index = 2 * (int) (line + ((line >>> 3) * 0x9E3779B97F4A7C15L >>> 40 << 3)) & (table.length - 1);
+    long scattered = ((line >>> 3) * 0x9E3779B97F4A7C15L) >>> 40;
+    int index = (2 * (int) (line + (scattered << 3))) & (table.length - 1);
     while (table[index] != 0 && Math.abs(table[index]) != line + 1) {
       index = (index + 2 * 9) & (table.length - 1);
     }

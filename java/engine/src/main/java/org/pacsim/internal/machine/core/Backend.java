@@ -91,7 +91,7 @@ final class Backend {
     state = new long[2 * Integer.highestOneBit(storeQueue + storeQueueMask)];
     storeAddressPorts = timings.storeAddressPorts();
     hitLatency = caches.hitLatency() * CYCLE;
-    forwarding = (long) config.ofCore(core, "core.store-forwarding").number() * CYCLE;
+    forwarding = Math.round(config.ofCore(core, "core.store-forwarding").number()) * CYCLE;
     syscallTime = config.picoseconds("os.syscall-latency");
   }
 

@@ -78,7 +78,7 @@ public final class HitFilter {
     table[entry + READ] = line;
     table[entry + WRITE] = writable ? line : TagArray.EMPTY;
     table[entry + ARRIVAL] = arrival;
-    table[entry + LINE_TIME] = FIRST_TIME + slot;
+    table[entry + LINE_TIME] = (long) FIRST_TIME + slot;
   }
 
   void forgetLine(long line) {
@@ -91,7 +91,7 @@ public final class HitFilter {
 
   void notePage(long page, int slot) {
     table[pageEntry(page)] = page;
-    table[pageEntry(page) + 1] = firstTlbTime + slot;
+    table[pageEntry(page) + 1] = (long) firstTlbTime + slot;
   }
 
   void forgetPage(long page) {

@@ -144,7 +144,7 @@ public final class SharedCache {
     int index = (int) line & (RECENT_TRANSFERS - 1);
     long start = time;
     long lead = transferEnd[index] - time;
-    if (transferredLine[index] == line && Math.abs(lead) < CONTENTION_WINDOW + 2 * cores.length * transferTime) {
+    if (transferredLine[index] == line && Math.abs(lead) < CONTENTION_WINDOW + 2L * cores.length * transferTime) {
       contentions++;
       start += Math.max(0, lead);
     }

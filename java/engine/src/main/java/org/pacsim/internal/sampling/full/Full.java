@@ -52,7 +52,7 @@ public final class Full implements Method {
 
   private void onFinished(Work work, long time) {
     Row row = requireNonNull(rowOf.remove(work));
-    row.end = Math.max(row.end, time);
+    row.end = Math.max(row.end, (double) time);
     row.frequency = machine.hardware().meanFrequency();
   }
 

@@ -72,7 +72,7 @@ public final class SampleRunner implements AutoCloseable {
     worker.warmup.skip(work);
     if (worker.warmup.isFull()) {
       Consumer<Machine> warming = worker.warmup.take();
-      submit(worker, MOST_QUEUED_WEIGHT / 4, () -> {
+      Future<?> unused = submit(worker, MOST_QUEUED_WEIGHT / 4, () -> {
         HostTimes.time(run.times.warmup, () -> warming.accept(worker.machine()));
         return worker;
       });

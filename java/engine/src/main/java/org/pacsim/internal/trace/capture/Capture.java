@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -71,7 +72,7 @@ public final class Capture implements AutoCloseable {
   }
 
   private int kindOf(int number) throws IOException {
-    return framing.read(framing.frames().get(number).offset() + Integer.BYTES, 1).get(0);
+    return framing.read(framing.frames().get(number).offset() + Integer.BYTES, 1)[0];
   }
 
   private Fields json(int number, int kind) {
@@ -83,7 +84,7 @@ public final class Capture implements AutoCloseable {
     Framing.Frame frame = framing.frames().get(number);
     ByteBuffer document;
     try {
-      document = framing.read(frame.offset(), frame.length());
+      document = ByteBuffer.wrap(framing.read(frame.offset(), frame.length())).order(ByteOrder.LITTLE_ENDIAN);
     } catch (IOException e) {
       throw Failure.cannot("read " + path, e);
     }

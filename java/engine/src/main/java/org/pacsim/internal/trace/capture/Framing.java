@@ -25,7 +25,7 @@ final class Framing {
     this.channel = channel;
     long size = channel.size();
     while (end + Integer.BYTES <= size) {
-      int word = read(end, Integer.BYTES).getInt(0);
+      int word = ByteBuffer.wrap(read(end, Integer.BYTES)).order(ByteOrder.LITTLE_ENDIAN).getInt();
       int length = word & CaptureFormat.LENGTH_MASK;
       long payload = end + Integer.BYTES;
       if (word <= 0 || length > CaptureFormat.MAX_DOCUMENT_BYTES || payload + length > size) {
@@ -50,13 +50,13 @@ final class Framing {
     return end;
   }
 
-  ByteBuffer read(long offset, int length) throws IOException {
-    ByteBuffer buffer = ByteBuffer.allocate(length).order(ByteOrder.LITTLE_ENDIAN);
+  byte[] read(long offset, int length) throws IOException {
+    ByteBuffer buffer = ByteBuffer.allocate(length);
     while (buffer.hasRemaining()) {
       if (channel.read(buffer, offset + buffer.position()) < 0) {
         throw new EOFException("the file has shrunk");
       }
     }
-    return buffer;
+    return buffer.array();
   }
 }

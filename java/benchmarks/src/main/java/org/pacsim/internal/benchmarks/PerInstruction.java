@@ -1,0 +1,70 @@
+package org.pacsim.internal.benchmarks;
+
+import static java.util.Objects.requireNonNull;
+
+import org.jspecify.annotations.Nullable;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.OperationsPerInvocation;
+import org.openjdk.jmh.annotations.Setup;
+import org.pacsim.internal.machine.Machine;
+import org.pacsim.internal.sampling.regions.Fingerprints;
+import org.pacsim.internal.sampling.regions.SampleRunner;
+import org.pacsim.internal.threads.Work;
+import org.pacsim.internal.trace.DetailCursor;
+import org.pacsim.internal.warmup.Warmup;
+
+/** What each stage costs for one instruction of a capture. */
+@OperationsPerInvocation(Recorded.INSTRUCTIONS)
+public class PerInstruction extends Defaults {
+  private final DetailCursor cursor = new DetailCursor();
+  private final Fingerprints fingerprints = new Fingerprints(true);
+  private @Nullable Machine machine;
+  private @Nullable Warmup mtr;
+
+  @Setup
+  public void build(Recorded recorded) {
+    machine = new Machine(recorded.config);
+    mtr = Warmup.named("mtr", recorded.config);
+  }
+
+  /** The detailed model as a whole: scheduler, core, predictors and caches. */
+  @Benchmark
+  public double core(Recorded recorded) {
+    return SampleRunner.measure(requireNonNull(machine), recorded.works).duration();
+  }
+
+  @Benchmark
+  public void mtr(Recorded recorded) {
+    Warmup warmup = requireNonNull(mtr);
+    recorded.works.forEach(warmup::skip);
+    warmup.take().accept(requireNonNull(machine));
+  }
+
+  @Benchmark
+  public double[] bbvHashing(Recorded recorded) {
+    double[] vector = new double[Fingerprints.DIMENSIONS];
+    recorded.works.forEach(work -> fingerprints.accumulate(work.slice(), vector));
+    return vector;
+  }
+
+  /** What fast-forwarding reads: chunks, profiles and dependences. */
+  @Benchmark
+  public int readerOfProfiles(Recorded recorded) {
+    Recorded again = new Recorded();
+    again.capture = recorded.capture;
+    again.read();
+    return again.works.size();
+  }
+
+  @Benchmark
+  public long readerOfDetail(Recorded recorded) {
+    long sum = 0;
+    for (Work work : recorded.works) {
+      cursor.open(work.slice());
+      while (cursor.offset() < work.instructions()) {
+        sum += cursor.next().address;
+      }
+    }
+    return sum;
+  }
+}

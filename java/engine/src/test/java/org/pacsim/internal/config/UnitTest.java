@@ -1,0 +1,49 @@
+package org.pacsim.internal.config;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import net.jqwik.api.Arbitraries;
+import net.jqwik.api.Arbitrary;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.Provide;
+import net.jqwik.api.constraints.LongRange;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.pacsim.internal.support.Failure;
+
+class UnitTest {
+  @ParameterizedTest
+  @CsvSource({"BYTES,32KB,32768", "BYTES,32 KiB,32768", "BYTES,32k,32768", "BYTES,1.5mib,1572864", "HERTZ,2.66 ghz,2.66e9", "SECONDS,52ns,52e-9",
+    "SECONDS,5 µs,5e-6", "BANDWIDTH,7.6GB/s,7.6e9", "COUNT,20M,2e7", "COUNT,1_000,1000", "RATIO,2%,0.02", "CYCLES,4 cycles,4"})
+  void readsWhatPeopleWrite(Unit unit, String text, double value) {
+    assertThat(unit.parse(text)).isEqualTo(value);
+  }
+
+  @ParameterizedTest
+  @CsvSource(delimiter = '|', value = {"HERTZ|2,66GHz|decimal point", "HERTZ|2.66|needs a unit", "BYTES|1ns|wrong unit", "COUNT|1.5|whole number", "COUNT|NaN|not a number"})
+  void namesWhatIsWrong(Unit unit, String text, String message) {
+    assertThatThrownBy(() -> unit.parse(text)).isInstanceOf(Failure.class).hasMessageContaining(message);
+  }
+
+  @Property(seed = "1", tries = 300)
+  void whatIsPrintedParsesToTheSameValue(@ForAll Unit unit, @ForAll @LongRange(max = 1L << 40) long number) {
+    double value = unit == Unit.SECONDS ? number / 1e12 : number;
+    assertThat(unit.parse(unit.format(value))).isEqualTo(value);
+  }
+
+  @Property(seed = "1", tries = 500)
+  void anyTextGivesANumberOrAMessage(@ForAll Unit unit, @ForAll("quantities") String text) {
+    try {
+      assertThat(unit.parse(text)).isFinite();
+    } catch (Failure e) {
+      assertThat(e).hasMessageContaining(text);
+    }
+  }
+
+  @Provide
+  Arbitrary<String> quantities() {
+    return Arbitraries.strings().withChars("0123456789..e-_ kMGiBHzns%/").ofMaxLength(8);
+  }
+}
