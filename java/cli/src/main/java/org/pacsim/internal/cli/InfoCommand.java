@@ -35,11 +35,11 @@ final class InfoCommand implements Callable<Integer> {
           "command       " + String.join(" ", capture.command()).replaceAll("\\p{Cntrl}", "?"),
           "format        " + capture.format(),
           "cores         " + capture.cores(),
-          "threads       " + workload.threads().size(),
+          "threads       " + workload.totals().threads().size(),
           "instructions  " + workload.instructions(),
           "slices        " + slices,
           "barriers      " + barriers,
-          "roi           " + (workload.sawRoi() ? "marked" : "not marked"),
+          "roi           " + (workload.totals().sawRoi() ? "marked" : "not marked"),
           "size          " + size(capture),
           "complete      " + (ending.complete() ? "yes, exit status " + ending.status() : "no: " + ending.problem()),
           "verified      every checksum and every slice"));

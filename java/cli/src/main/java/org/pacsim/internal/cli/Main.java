@@ -3,14 +3,12 @@ package org.pacsim.internal.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.PrintStream;
-import java.nio.file.InvalidPathException;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
-import org.pacsim.internal.support.Failure;
-import org.pacsim.internal.trace.DamagedTrace;
+import org.pacsim.internal.sampling.Problems;
 import org.pacsim.internal.trace.live.LiveRun;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -48,6 +46,12 @@ public final class Main {
     COMMANDS.put("info", InfoCommand::new);
     COMMANDS.put("config", ConfigCommand::new);
     COMMANDS.put("compare", CompareCommand::new);
+    COMMANDS.put("sweep", SweepCommand::new);
+    COMMANDS.put("explore", ExploreCommand::new);
+    COMMANDS.put("regimen", RegimenCommand::new);
+    COMMANDS.put("doctor", DoctorCommand::new);
+    COMMANDS.put("completion", CompletionCommand::new);
+    COMMANDS.put("task", TaskCommand::new);
   }
 
   private Main() {}
@@ -71,7 +75,7 @@ public final class Main {
     } catch (LiveRun.FrontEndFailed e) {
       return LiveRun.PACSIM_FAILED;
     } catch (Exception | OutOfMemoryError | InternalError | LinkageError e) {
-      report(describe(e));
+      report(Problems.describe(e));
       if (System.getenv("PACSIM_DEBUG") != null) {
         e.printStackTrace(System.err);
       }
@@ -101,19 +105,6 @@ public final class Main {
       return USAGE_ERROR;
     }
     return (Integer) ((Callable<?>) parsed.subcommand().commandSpec().userObject()).call();
-  }
-
-  static String describe(Throwable problem) {
-    if (problem instanceof Failure || problem instanceof InvalidPathException) {
-      return String.valueOf(problem.getMessage());
-    }
-    if (problem instanceof DamagedTrace) {
-      return "the trace is damaged: " + problem.getMessage();
-    }
-    if (problem instanceof OutOfMemoryError) {
-      return "out of memory: use fewer --jobs, or allow more with PACSIM_JAVA_OPTIONS=-Xmx4g";
-    }
-    return "internal error: " + problem + " (PACSIM_DEBUG=1 shows where)";
   }
 
   private static void report(String message) {

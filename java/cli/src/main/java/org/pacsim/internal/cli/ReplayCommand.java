@@ -21,7 +21,8 @@ final class ReplayCommand implements Callable<Integer> {
   public Integer call() {
     try (Capture capture = Capture.open(path)) {
       Experiment experiment = options.resolve(capture.cores());
-      ResultDirectory directory = options.prepareOutput(path.toString(), ResultDirectory.RESULT);
+      options.checkExecutor(experiment);
+ ResultDirectory directory = options.prepareOutput(path.toString(), ResultDirectory.RESULT);
       try {
         options.simulate(experiment, capture.replay(), capture, directory);
       } finally {

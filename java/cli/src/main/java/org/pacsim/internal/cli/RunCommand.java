@@ -38,12 +38,13 @@ final class RunCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     Experiment experiment = options.resolve(MachineOptions.DEFAULT_CORES);
-    if (record != null) {
+    options.checkExecutor(experiment);
+ if (record != null) {
       CaptureWriter.checkTarget(record, options.force);
     }
     ResultDirectory directory = options.prepareOutput(command.get(0), ResultDirectory.RESULT);
     try {
-      if (Methods.named(experiment.method()).needsCapture()) {
+      if (Methods.named(experiment.method()).has(Methods.Trait.NEEDS_CAPTURE)) {
         return recordThenReplay(experiment, directory);
       }
       try (LiveRun live = RecordCommand.start(command, experiment.config(), Optional.ofNullable(tool), record)) {

@@ -23,7 +23,7 @@ import org.pacsim.internal.support.TextFiles;
 /** Reads and writes configurations as TOML. */
 public final class ConfigurationFiles {
   private static final int FORMAT = 1;
-  private static final List<String> PRESETS = List.of("gainestown", "skylake");
+  public static final List<String> PRESETS = List.of("gainestown", "skylake");
 
   /** What a file holds: settings, and perhaps a number of cores. */
   public record Contents(List<Setting> settings, OptionalInt cores) {}

@@ -1,5 +1,6 @@
 package org.pacsim.internal.config;
 
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Supplier;
@@ -39,7 +40,7 @@ public sealed interface Key {
     }
   }
 
-  /** A file's name, or nothing. */
+  /** A file's name, made absolute so that it also holds on another node, or nothing. */
   record FileName(String name) implements Key {
     @Override
     public String initial() {
@@ -48,7 +49,7 @@ public sealed interface Key {
 
     @Override
     public String normalize(String value) {
-      return value;
-    }
+      return value.isEmpty() ? "" : Path.of(value).toAbsolutePath().toString();
+ }
   }
 }

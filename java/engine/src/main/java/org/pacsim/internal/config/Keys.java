@@ -72,6 +72,29 @@ public final class Keys {
     quantity("pacsim.max-region", COUNT, "50M", "1k", "200M");
     quantity("pacsim.threshold", RATIO, "0.05", "0", "10");
     quantity("pacsim.audits", RATIO, "0.3", "0", "100");
+    choice("barrierpoint.signature", "combined", "bbv", "ldv");
+    quantity("barrierpoint.weighting", RATIO, "0", "0", "100");
+    quantity("barrierpoint.max-clusters", COUNT, "20", "1", "200");
+    quantity("barrierpoint.detailed-warmup", COUNT, "0", "0", "1G");
+    add(new Key.FileName("barrierpoint.selection"));
+    quantity("barrier-intervals.warmup", COUNT, "1M", "0", "1G");
+    quantity("barrier-intervals.min-interval", COUNT, "20M", "0", "1000G");
+    quantity("cantor.detailed", SECONDS, "10us", "100ns", "100ms");
+    quantity("cantor.warmup", SECONDS, "10us", "0", "1s");
+    quantity("cantor.steps", COUNT, "0", "0", "16");
+    quantity("periodic.detailed", SECONDS, "10us", "100ns", "100ms");
+    quantity("periodic.gap", SECONDS, "100us", "0", "10s");
+    choice("cluster.placement", "systematic", "random");
+    quantity("cluster.size", COUNT, "10k", "100", "1G");
+    quantity("cluster.count", COUNT, "2k", "1", "10M");
+    quantity("cluster.detailed-warmup", COUNT, "2k", "0", "1G");
+    add(new Key.FileName("cluster.regimen"));
+    quantity("cluster.rank", COUNT, "1", "1", "1k");
+    quantity("regimen.max-size", COUNT, "50k", "1k", "100M");
+    quantity("regimen.over-sample", RATIO, "0.02", "0.0001", "1");
+    quantity("livesim.checkpoints", COUNT, "1k", "30", "100k");
+    quantity("livesim.sample", COUNT, "100k", "1k", "1G");
+    quantity("livesim.detailed-warmup", COUNT, "100k", "0", "1G");
   }
 
   private Keys() {}

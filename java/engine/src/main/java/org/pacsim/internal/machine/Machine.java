@@ -22,10 +22,15 @@ public final class Machine {
   private Hardware hardware;
 
   public Machine(Configuration config) {
+    this(config, new HashMap<>());
+  }
+
+  /** Takes the decoders, by timings, of an earlier machine for the same stream and host thread. */
+  public Machine(Configuration config, Map<String, BlockDecoder> decoders) {
     this.config = config;
     shared = new SharedCache(config);
     cores = new Core[config.cores()];
-    Map<String, BlockDecoder> decoders = new HashMap<>();
+    
     for (int core = 0; core < cores.length; core++) {
       BlockDecoder decoder = decoders.computeIfAbsent(config.ofCore(core, "core.timings").value(), name -> new BlockDecoder(Timings.named(name)));
       cores[core] = new Core(config, core, decoder, shared);

@@ -29,6 +29,9 @@ public final class Comparison {
     Comparison comparison = new Comparison(ResultDirectory.read(first), ResultDirectory.read(second));
     comparison.row("", first.toString(), second.toString(), "difference");
     comparison.addFigures();
+    ThreadSkew.between(first, second).ifPresent(skew -> comparison.lines.add(
+        "thread skew " + Unit.COUNT.approximately(skew.mean()) + " instructions on average; the largest is "
+            + Unit.COUNT.approximately(skew.largest()) + ", in thread " + skew.thread()));
     comparison.addNotes();
     return String.join("\n", comparison.lines);
   }

@@ -1,72 +1,85 @@
 package org.pacsim.internal.results;
 
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
+import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.Stream;
+import org.pacsim.api.SamplingMethod;
 import org.pacsim.internal.sampling.Experiment;
 import org.pacsim.internal.sampling.Method;
 import org.pacsim.internal.sampling.Outcome;
 import org.pacsim.internal.sampling.Run;
+import org.pacsim.internal.sampling.barriers.BarrierIntervals;
+import org.pacsim.internal.sampling.barriers.BarrierPoint;
+import org.pacsim.internal.sampling.cluster.ClusterSampling;
 import org.pacsim.internal.sampling.full.Full;
+import org.pacsim.internal.sampling.livesim.LiveSim;
 import org.pacsim.internal.sampling.pacsim.PacSim;
+import org.pacsim.internal.sampling.pacsim.PluginMethod;
+import org.pacsim.internal.sampling.timed.TimeBased;
+import org.pacsim.internal.sampling.windows.WindowSimulator;
 import org.pacsim.internal.support.Choices;
 import org.pacsim.internal.support.Failure;
+import org.pacsim.internal.support.Plugins;
 import org.pacsim.internal.warmup.Warmup;
 
-/** The methods that {@code --method} names, and what each can be combined with. */
-public enum Methods {
-  PACSIM(PacSim::new, "mtr", Trait.CHANGES_HARDWARE, Trait.TARGETS_ERROR),
-  FULL(Full::new, "mtr", Trait.CHANGES_HARDWARE);
-
-  private enum Trait { NEEDS_CAPTURE, CHANGES_HARDWARE, TARGETS_ERROR }
-
-  @SuppressWarnings("ImmutableEnumChecker") // a constructor reference
-  private final Function<Run, Method> factory;
-
-  private final String warmup;
-  private final boolean needsCapture;
-  private final boolean changesHardware;
-  private final boolean targetsError;
-
-  Methods(Function<Run, Method> factory, String warmup, Trait... traits) {
-    this.factory = factory;
-    this.warmup = warmup;
-    needsCapture = List.of(traits).contains(Trait.NEEDS_CAPTURE);
-    changesHardware = List.of(traits).contains(Trait.CHANGES_HARDWARE);
-    targetsError = List.of(traits).contains(Trait.TARGETS_ERROR);
+/** A method that {@code --method} names, and what it can be combined with. */
+public record Methods(String name, Function<Run, Method> factory, String defaultWarmup, Set<Methods.Trait> traits) {
+  /** What sets methods apart. */
+  public enum Trait {
+    /** It reads its stream more than once, so a live run records first. */
+    NEEDS_CAPTURE,
+    /** It jumps to its samples, so they can run anywhere, but it cannot warm through all before them. */
+    SEEKS,
+    FOLLOWS_HARDWARE,
+    TARGETS_ERROR,
+    USES_JOBS
   }
 
-  public String key() {
-    return name().toLowerCase(Locale.ROOT).replace('_', '-');
-  }
+  private static final List<Methods> BUILT_IN = List.of(
+      new Methods("pacsim", PacSim::new, "mtr", Set.of(Trait.FOLLOWS_HARDWARE, Trait.TARGETS_ERROR, Trait.USES_JOBS)),
+      new Methods("full", Full::new, "mtr", Set.of(Trait.FOLLOWS_HARDWARE)),
+      new Methods("barrierpoint", BarrierPoint::new, "mru", Set.of(Trait.NEEDS_CAPTURE, Trait.SEEKS, Trait.USES_JOBS)),
+      new Methods("barrier-intervals", BarrierIntervals::new, "mtr", Set.of(Trait.NEEDS_CAPTURE, Trait.SEEKS, Trait.USES_JOBS)),
+      new Methods("cantor", TimeBased::cantor, "functional", Set.of(Trait.FOLLOWS_HARDWARE)),
+      new Methods("periodic", TimeBased::periodic, "functional", Set.of(Trait.FOLLOWS_HARDWARE)),
+      new Methods("cluster", ClusterSampling::new, "functional", Set.of(Trait.NEEDS_CAPTURE, Trait.TARGETS_ERROR)),
+      new Methods("livesim", LiveSim::new, "livecache", Set.of(Trait.NEEDS_CAPTURE, Trait.SEEKS, Trait.TARGETS_ERROR, Trait.USES_JOBS)));
 
   public static Methods named(String name) {
-    return Stream.of(values()).filter(method -> method.key().equalsIgnoreCase(name)).findFirst()
-        .orElseThrow(() -> Choices.unknown("method", name, Stream.of(values()).map(Methods::key).toList()));
+    List<Methods> all = new ArrayList<>(BUILT_IN);
+    for (SamplingMethod.Provider provider : Plugins.all(SamplingMethod.Provider.class)) {
+      all.add(new Methods(provider.name(), run -> new PluginMethod(run, provider), "mtr", Set.of(Trait.USES_JOBS)));
+    }
+    return all.stream().filter(method -> method.name.equalsIgnoreCase(name)).findFirst()
+        .orElseThrow(() -> Choices.unknown("method", name, all.stream().map(Methods::name).toList()));
   }
 
-  /** Returns the warm-up of the method's paper. */
-  public String defaultWarmup() {
-    return warmup;
-  }
-
-  /** Returns whether the method reads its stream more than once. */
-  public boolean needsCapture() {
-    return needsCapture;
+  public boolean has(Trait trait) {
+    return traits.contains(trait);
   }
 
   /** Refuses options that the method would have to ignore. */
   public void check(Experiment experiment) {
-    if (!Warmup.NAMES.contains(experiment.warmup())) {
-      throw Choices.unknown("warm-up", experiment.warmup(), Warmup.NAMES);
+    Warmup.named(experiment.warmup(), experiment.config());
+    if (has(Trait.SEEKS) && !WindowSimulator.WARMUPS.contains(experiment.warmup())) {
+      throw new Failure("--method " + name + " jumps to its samples, so --warmup " + experiment.warmup()
+          + " has nothing to run through: choose from " + String.join(", ", WindowSimulator.WARMUPS));
     }
-    if (experiment.changesHardware() && !changesHardware) {
-      throw new Failure("--method " + key() + " simulates its samples out of order, so it cannot follow --events or a governor: use pacsim or full");
+    if (experiment.changesHardware() && !has(Trait.FOLLOWS_HARDWARE)) {
+      throw new Failure("--method " + name + " does not keep simulated time as it goes, so it cannot follow --events or a governor: use pacsim, cantor, periodic or full");
     }
-    boolean isPaper = this == PACSIM && experiment.config().text("pacsim.algorithm").equals("paper");
-    if (experiment.targetError().isPresent() && (!targetsError || isPaper)) {
-      throw new Failure((isPaper ? "pacsim.algorithm=paper" : "--method " + key()) + " gives no interval, so --target-error does not apply");
+    boolean isPaper = name.equals("pacsim") && experiment.config().text("pacsim.algorithm").equals("paper");
+    if (experiment.targetError().isPresent() && (!has(Trait.TARGETS_ERROR) || isPaper)) {
+      throw new Failure((isPaper ? "pacsim.algorithm=paper" : "--method " + name) + " gives no interval, so --target-error does not apply");
+    }
+    for (String key : List.of("barrierpoint.selection", "cluster.regimen")) {
+      String file = experiment.config().text(key);
+      if (key.startsWith(name + ".") && !file.isEmpty() && !Files.exists(Path.of(file))) {
+        throw new Failure(key + ": cannot read " + file + ": no such file or directory");
+      }
     }
   }
 

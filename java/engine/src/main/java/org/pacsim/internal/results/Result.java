@@ -20,8 +20,8 @@ import org.pacsim.internal.sampling.Run;
 import org.pacsim.internal.support.Json;
 import org.pacsim.internal.support.TextFiles;
 import org.pacsim.internal.support.Vector;
-import org.pacsim.internal.threads.Workload;
-import org.pacsim.internal.threads.Workload.Remark;
+import org.pacsim.internal.threads.Totals;
+import org.pacsim.internal.threads.Totals.Remark;
 import org.pacsim.internal.trace.Ending;
 
 /** A finished simulation, in the terms of result.json. docs/results.md describes the fields. */
@@ -30,7 +30,7 @@ public record Result(Run run, Outcome outcome, long nanoseconds) {
   public static final double PICOSECONDS = 1e12;
 
   public long instructions() {
-    return run.workload.instructions();
+    return run.totals().instructions();
   }
 
   public double seconds() {
@@ -62,8 +62,8 @@ public record Result(Run run, Outcome outcome, long nanoseconds) {
             : List.of(Math.max(0, seconds() - half.getAsDouble() / PICOSECONDS), seconds() + half.getAsDouble() / PICOSECONDS),
         "instructions", instructions(),
         "detailed_instructions", outcome.detailedInstructions(),
-        "spin_instructions", run.workload.threads().stream().mapToLong(Workload.ThreadTotals::spinInstructions).sum(),
-        "threads", run.workload.threads().stream().map(this::thread).toList(),
+        "spin_instructions", run.totals().threads().stream().mapToLong(Totals.OfThread::spinInstructions).sum(),
+        "threads", run.totals().threads().stream().map(this::thread).toList(),
         "caches", Json.object(
             "l1d", cache(Counter.L1D_ACCESSES, Counter.L1D_MISSES),
             "l1i", cache(Counter.L1I_ACCESSES, Counter.L1I_MISSES),
@@ -74,7 +74,7 @@ public record Result(Run run, Outcome outcome, long nanoseconds) {
         "dram", Json.object("reads", count(Counter.DRAM_READS), "writes", count(Counter.DRAM_WRITES)),
         "prefetches", count(Counter.PREFETCHES),
         "branches", Json.object("count", count(Counter.BRANCHES), "mispredicts", count(Counter.MISPREDICTS)),
-        "cpi_stack", cpiStack(run.workload.threads()),
+        "cpi_stack", cpiStack(run.totals().threads()),
         "sampling", outcome.details(),
         "approximations", approximations(),
         "command", run.workload.source().command(),
@@ -90,24 +90,24 @@ public record Result(Run run, Outcome outcome, long nanoseconds) {
   }
 
   /** Returns a thread's picoseconds by cause, which add up to the runtime. */
-  private double[] stackOf(Workload.ThreadTotals thread) {
-    double[] stack = outcome.stacks().getOrDefault(thread.id, Vector.zeros(Cause.COUNT)).toArray();
+  private double[] stackOf(Totals.OfThread thread) {
+    double[] stack = outcome.stacks().getOrDefault(thread.id(), Vector.zeros(Cause.COUNT)).toArray();
     stack[Cause.IDLE.index()] += Math.max(0, outcome.runtime() - Arrays.stream(stack).sum());
     return stack;
   }
 
-  private Map<String, Object> thread(Workload.ThreadTotals thread) {
+  private Map<String, Object> thread(Totals.OfThread thread) {
     double[] stack = stackOf(thread);
     Map<String, Object> seconds = new LinkedHashMap<>();
     Stream.of(Cause.values()).forEach(cause -> seconds.put(cause.key(), stack[cause.index()] / PICOSECONDS));
-    return Json.object("id", thread.id, "instructions", thread.instructions(), "spin_instructions", thread.spinInstructions(),
+    return Json.object("id", thread.id(), "instructions", thread.instructions(), "spin_instructions", thread.spinInstructions(),
         "core", thread.core(), "time_stack_s", seconds, "cpi_stack", cpiStack(List.of(thread)));
   }
 
   /** Cycles are those of each thread's core at its configured frequency. */
-  private Map<String, Object> cpiStack(Collection<Workload.ThreadTotals> threads) {
+  private Map<String, Object> cpiStack(Collection<Totals.OfThread> threads) {
     List<Double> frequencies = Hardware.of(run.config()).frequencies();
-    double instructions = Math.max(1, threads.stream().mapToLong(Workload.ThreadTotals::instructions).sum());
+    double instructions = Math.max(1, threads.stream().mapToLong(Totals.OfThread::instructions).sum());
     double[] cpi = new double[Cause.COUNT];
     threads.forEach(thread -> Vector.of(stackOf(thread)).addTo(cpi, frequencies.get(thread.core()) / PICOSECONDS / instructions));
     Map<String, Object> stack = new LinkedHashMap<>();
@@ -116,14 +116,14 @@ public record Result(Run run, Outcome outcome, long nanoseconds) {
   }
 
   private Map<String, Object> approximations() {
-    Workload workload = run.workload;
+    Totals totals = run.totals();
     return Json.object(
         "fallback_instructions", count(Counter.FALLBACK_INSTRUCTIONS),
         "fallback_share", count(Counter.FALLBACK_INSTRUCTIONS) / (double) Math.max(1, instructions()),
-        "forked_children", workload.count(Remark.FORKED_CHILD),
-        "outside_waits", workload.count(Remark.OUTSIDE_WAIT),
-        "expired_timers", workload.count(Remark.EXPIRED_TIMER),
-        "delay_loops", workload.count(Remark.DELAY_LOOP),
+        "forked_children", totals.count(Remark.FORKED_CHILD),
+        "outside_waits", totals.count(Remark.OUTSIDE_WAIT),
+        "expired_timers", totals.count(Remark.EXPIRED_TIMER),
+        "delay_loops", totals.count(Remark.DELAY_LOOP),
         "lock_order_cycles", count(Counter.LOCK_ORDER_CYCLES),
         "out_of_order_slices", count(Counter.OUT_OF_ORDER_SLICES));
   }

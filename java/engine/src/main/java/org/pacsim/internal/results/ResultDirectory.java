@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.pacsim.internal.sampling.Outcome;
+import org.pacsim.internal.sampling.ThreadProgress;
 import org.pacsim.internal.support.Directories;
 import org.pacsim.internal.support.Failure;
 import org.pacsim.internal.support.Fields;
@@ -65,7 +66,8 @@ public record ResultDirectory(Path path) {
 
   /** Writes result.json last, so that it vouches for the rest. */
   public void write(Result result, Map<String, Object> fields) {
-    result.run().files().forEach((name, text) -> Directories.writeAtomically(path.resolve(name), text));
+    Directories.writeAtomically(path.resolve(ThreadProgress.FILE), Json.compact(result.run().threadProgress.toJson()));
+    Directories.writeAtomically(path.resolve("report.html"), Pages.report(fields, result.outcome().rows()));
     Directories.writeAtomically(path.resolve(REGIONS), regions(result.outcome().rows()));
     Directories.writeAtomically(path.resolve(RESULT), Json.pretty(fields));
   }

@@ -6,8 +6,8 @@ import org.pacsim.internal.config.Configuration;
 import org.pacsim.internal.machine.stats.Counter;
 import org.pacsim.internal.sampling.Outcome;
 import org.pacsim.internal.sampling.Run;
-import org.pacsim.internal.threads.Workload;
-import org.pacsim.internal.threads.Workload.Remark;
+import org.pacsim.internal.threads.Totals;
+import org.pacsim.internal.threads.Totals.Remark;
 import org.pacsim.internal.trace.Ending;
 import org.pacsim.internal.trace.capture.Capture;
 
@@ -21,25 +21,25 @@ final class Warnings {
 
   static List<String> of(Run run, Outcome outcome) {
     List<String> all = new ArrayList<>();
-    Workload workload = run.workload;
-    Ending ending = workload.source().ending();
+    Totals totals = run.totals();
+    Ending ending = run.workload.source().ending();
     if (!ending.complete()) {
       all.add(ending.problem() + "; the figures cover the run up to there");
     } else if (ending.status() != 0) {
       all.add("the program exited with status " + ending.status());
     }
-    if (run.experiment.roi() && workload.instructions() == 0) {
-      all.add(workload.sawRoi() ? "the region of interest is empty" : "the program never reached a region of interest, so nothing was measured");
+    if (run.experiment.roi() && totals.instructions() == 0) {
+      all.add(totals.sawRoi() ? "the region of interest is empty" : "the program never reached a region of interest, so nothing was measured");
     }
     run.capture().ifPresent(capture -> addForReplay(all, capture, run.config()));
-    add(all, workload.count(Remark.FORKED_CHILD), "forked child process(es) ran but were not simulated; to simulate one, have its parent exec it");
-    add(all, run.experiment.roi() ? workload.count(Remark.UNREADABLE_MARK) : 0, "region-of-interest mark(s) were ignored because their command is not a constant");
-    add(all, workload.count(Remark.EXPIRED_TIMER), "sleep(s) or timed wait(s) ran out beside other threads; each is timed exactly, but how many there are was decided at a nominal speed");
+    add(all, totals.count(Remark.FORKED_CHILD), "forked child process(es) ran but were not simulated; to simulate one, have its parent exec it");
+    add(all, run.experiment.roi() ? totals.count(Remark.UNREADABLE_MARK) : 0, "region-of-interest mark(s) were ignored because their command is not a constant");
+    add(all, totals.count(Remark.EXPIRED_TIMER), "sleep(s) or timed wait(s) ran out beside other threads; each is timed exactly, but how many there are was decided at a nominal speed");
     long cycles = count(outcome, Counter.LOCK_ORDER_CYCLES);
     add(all, cycles > NOTABLE_LOCK_CYCLES ? cycles : 0, "time(s) a lock was granted while held, because its simulated order contradicted the recorded one");
     add(all, count(outcome, Counter.OUT_OF_ORDER_SLICES), "slice(s) of fast threads were simulated after slow ones had passed their time, so contention between them is approximate");
     long fallbacks = count(outcome, Counter.FALLBACK_INSTRUCTIONS);
-    add(all, fallbacks > NOTABLE_FALLBACK_SHARE * workload.instructions() ? fallbacks : 0, "instruction(s) have no timing of their own and were timed as simple ones");
+    add(all, fallbacks > NOTABLE_FALLBACK_SHARE * totals.instructions() ? fallbacks : 0, "instruction(s) have no timing of their own and were timed as simple ones");
     run.experiment.targetError().ifPresent(target -> {
       if (outcome.halfWidth().orElse(0) > target * outcome.runtime()) {
         all.add("the interval is wider than --target-error asked for");

@@ -1,10 +1,16 @@
 package org.pacsim.internal.sampling;
 
+import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalDouble;
 import org.pacsim.internal.config.Configuration;
+import org.pacsim.internal.config.ConfigurationFiles;
 import org.pacsim.internal.config.EventsFile;
 import org.pacsim.internal.config.Keys;
+import org.pacsim.internal.support.Fields;
+import org.pacsim.internal.support.Json;
+import org.pacsim.internal.support.Plugins;
 
 /**
  * Everything that decides a result, besides the program.
@@ -17,7 +23,38 @@ public record Experiment(String method, String warmup, Configuration config, Lis
     return new Experiment(method, warmup, other, events, roi, seed, jobs, targetError);
   }
 
+  public Experiment serially() {
+    return new Experiment(method, warmup, config, events, roi, seed, 1, targetError);
+  }
+
+  /** Refuses events that this machine cannot follow. */
+  public Experiment withEventsCheckedAgain() {
+    EventsFile.parse(String.join("\n", eventLines()), "the events", config);
+    return this;
+  }
+
+  private List<String> eventLines() {
+    return events.stream().map(event -> event.time() + "ps," + event.setting().name() + "," + event.setting().value()).toList();
+  }
+
   public boolean changesHardware() {
     return !events.isEmpty() || !config.text("governor.policy").equals(Keys.NONE);
+  }
+
+  public Map<String, Object> toJson() {
+    return Json.object("method", method, "warmup", warmup, "config", ConfigurationFiles.format(config), "roi", roi, "seed", seed, "jobs", jobs,
+        "target_error", targetError.isPresent() ? targetError.getAsDouble() : null,
+        "events", eventLines(),
+        "plugins", Plugins.loaded());
+  }
+
+  /** Also loads the plug-ins that the experiment was described with. */
+  public static Experiment fromJson(Fields json) {
+    json.list("plugins", String.class).forEach(jar -> Plugins.load(Path.of(jar)));
+    ConfigurationFiles.Contents contents = ConfigurationFiles.parse(json.text("config"), json.source());
+    Configuration config = Configuration.of(contents.cores().orElseThrow(), contents.settings());
+    return new Experiment(json.text("method"), json.text("warmup"), config,
+        EventsFile.parse(String.join("\n", json.list("events", String.class)), json.source(), config), json.flag("roi"), json.whole("seed"),
+        (int) json.whole("jobs"), json.has("target_error") ? OptionalDouble.of(json.number("target_error")) : OptionalDouble.empty());
   }
 }

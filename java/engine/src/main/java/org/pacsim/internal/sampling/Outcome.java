@@ -4,7 +4,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.SortedMap;
+import java.util.TreeMap;
 import org.pacsim.internal.support.Vector;
+import org.pacsim.internal.threads.Measurement;
 
 /**
  * What a method concludes about the whole run. Times are in picoseconds.
@@ -23,6 +25,13 @@ public record Outcome(double runtime, OptionalDouble halfWidth, long detailedIns
    * @param frequency the cores' mean, in hertz
    */
   public record Row(long marker, int cluster, Mode mode, long instructions, double start, double time, double frequency) {}
+
+  /** Takes counts and stacks from a measurement that stands for the whole run. */
+  public static Outcome of(double runtime, Measurement whole, long detailedInstructions, List<Row> rows) {
+    SortedMap<Integer, Vector> stacks = new TreeMap<>();
+    whole.threads().forEach((id, thread) -> stacks.put(id, thread.stack()));
+    return new Outcome(runtime, OptionalDouble.empty(), detailedInstructions, whole.counts(), stacks, rows, Map.of());
+  }
 
   public Outcome with(OptionalDouble newHalfWidth, Map<String, Object> newDetails) {
     return new Outcome(runtime, newHalfWidth, detailedInstructions, counts, stacks, rows, newDetails);

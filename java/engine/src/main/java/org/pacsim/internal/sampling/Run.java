@@ -1,12 +1,13 @@
 package org.pacsim.internal.sampling;
 
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 import org.pacsim.internal.config.Configuration;
+import org.pacsim.internal.support.Failure;
+import org.pacsim.internal.threads.Totals;
 import org.pacsim.internal.threads.Workload;
 import org.pacsim.internal.trace.TraceSource;
 import org.pacsim.internal.trace.capture.Capture;
@@ -15,18 +16,24 @@ import org.pacsim.internal.warmup.Warmup;
 /** One simulation under way: what a method needs, and what it leaves for the result. */
 public final class Run {
   public final Experiment experiment;
+  public final Surroundings surroundings;
   public final Progress progress;
   public final HostTimes times = new HostTimes();
   public final Workload workload;
+  public final ThreadProgress threadProgress = new ThreadProgress();
   private final @Nullable Capture capture;
   private final List<String> warnings = new ArrayList<>();
-  private final Map<String, String> files = new TreeMap<>();
+  private @Nullable Totals knownTotals;
+
+  /** What a run works with besides its input: none of it decides the result. */
+  public record Surroundings(Path directory, Progress progress, Executor executor) {}
 
   /** Takes the capture that the source reads, if it reads one. */
-  public Run(Experiment experiment, TraceSource source, @Nullable Capture capture, Progress progress) {
+  public Run(Experiment experiment, TraceSource source, @Nullable Capture capture, Surroundings surroundings) {
     this.experiment = experiment;
     this.capture = capture;
-    this.progress = progress;
+    this.surroundings = surroundings;
+    progress = surroundings.progress();
     workload = new Workload(source, experiment.config().cores(), experiment.roi());
   }
 
@@ -42,6 +49,17 @@ public final class Run {
     return Warmup.named(experiment.warmup(), config());
   }
 
+  public boolean isStopped() {
+    return workload.source().isStopped();
+  }
+
+  /** Ends a method that has nothing to show for half of its work. */
+  public void failIfStopped() {
+    if (isStopped()) {
+      throw new Failure("interrupted; --method " + experiment.method() + " has no result until it has finished");
+    }
+  }
+
   public void warn(String warning) {
     warnings.add(warning);
   }
@@ -50,12 +68,12 @@ public final class Run {
     return warnings;
   }
 
-  /** Adds a file to the results. */
-  public void addFile(String name, String text) {
-    files.put(name, text);
+  /** Spares a method that knows the totals from reading the workload. */
+  public void useTotals(Totals totals) {
+    knownTotals = totals;
   }
 
-  public Map<String, String> files() {
-    return files;
+  public Totals totals() {
+    return knownTotals != null ? knownTotals : workload.totals();
   }
 }

@@ -19,6 +19,8 @@ public final class Plugins {
   private static volatile ClassLoader loader = Plugins.class.getClassLoader();
   private static final Map<Class<?>, List<? extends Named>> FOUND = new ConcurrentHashMap<>();
 
+  private static final List<String> LOADED = new ArrayList<>();
+
   private Plugins() {}
 
   /** Makes the plug-ins of a jar or a class directory available. */
@@ -31,7 +33,13 @@ public final class Plugins {
     } catch (MalformedURLException e) {
       throw Failure.cannot("load the plug-in " + jar, e);
     }
+    LOADED.add(jar.toAbsolutePath().toString());
     FOUND.clear();
+  }
+
+  /** Returns the jars that have been loaded. */
+  public static synchronized List<String> loaded() {
+    return List.copyOf(LOADED);
   }
 
   /** Returns every implementation, in the order of their names. */

@@ -1,6 +1,7 @@
 package org.pacsim.internal.support;
 
 import java.util.Arrays;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** An immutable list of numbers that add and scale together. */
@@ -26,6 +27,10 @@ public final class Vector {
   public double[] toArray() {
     return values.clone();
   }
+
+  public List<Double> toList() {
+ return Arrays.stream(values).boxed().toList();
+ }
 
   public double sum() {
     return Arrays.stream(values).sum();

@@ -1,10 +1,14 @@
 package org.pacsim.internal.threads;
 
 import java.util.Collections;
+import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import org.pacsim.internal.machine.stats.Cause;
 import org.pacsim.internal.machine.stats.Counter;
+import org.pacsim.internal.support.Fields;
+import org.pacsim.internal.support.Json;
 import org.pacsim.internal.support.Vector;
 
 /**
@@ -38,14 +42,48 @@ public record Measurement(Vector counts, SortedMap<Integer, Measurement.OfThread
     return threads.values().stream().mapToLong(OfThread::instructions).sum();
   }
 
-  /** Returns what was added to an earlier measurement of the same scheduler. */
-  public Measurement since(Measurement earlier) {
-    SortedMap<Integer, OfThread> added = new TreeMap<>();
-    threads.forEach((id, now) -> {
-      OfThread then = earlier.threads.get(id);
-      added.put(id, then == null ? now
-          : new OfThread(now.instructions - then.instructions, now.finish - then.finish, now.stack.plus(then.stack, -1), now.core));
+  public Map<Integer, Long> instructionsByThread() {
+    return threads.entrySet().stream().collect(Collectors.toMap(Map.Entry::getKey, entry -> entry.getValue().instructions));
+  }
+
+  /** Returns this with so many times another after it. */
+  public Measurement plus(Measurement other, double factor) {
+    SortedMap<Integer, OfThread> sum = new TreeMap<>(threads);
+    other.threads.forEach((id, added) -> {
+      OfThread old = sum.getOrDefault(id, new OfThread(0, 0, Vector.zeros(Cause.COUNT), added.core));
+      sum.put(id, new OfThread(old.instructions + Math.round(factor * added.instructions), old.finish + factor * added.finish,
+          old.stack.plus(added.stack, factor), factor < 0 ? old.core : added.core));
     });
-    return new Measurement(counts.plus(earlier.counts, -1), added);
+    return new Measurement(counts.plus(other.counts, factor), sum);
+  }
+
+  /** Returns what was added to an earlier measurement of the same run. */
+  public Measurement since(Measurement earlier) {
+    return plus(earlier, -1);
+  }
+
+  /** Returns this with every thread waiting, for some cause, from its finish until a time. */
+  public Measurement paddedTo(double time, Cause cause) {
+    SortedMap<Integer, OfThread> padded = new TreeMap<>();
+    threads.forEach((id, thread) -> {
+      double[] stack = thread.stack.toArray();
+      stack[cause.index()] += time - thread.finish;
+      padded.put(id, new OfThread(thread.instructions, time, Vector.of(stack), thread.core));
+    });
+    return new Measurement(counts, padded);
+  }
+
+  public Map<String, Object> toJson() {
+    return Json.object("counts", counts.toList(), "threads", threads.entrySet().stream().map(entry -> {
+      OfThread thread = entry.getValue();
+      return Json.object("id", entry.getKey(), "instructions", thread.instructions, "finish", thread.finish, "stack", thread.stack.toList(), "core", thread.core);
+    }).toList());
+  }
+
+  public static Measurement fromJson(Fields json) {
+    SortedMap<Integer, OfThread> threads = new TreeMap<>();
+    json.objects("threads").forEach(thread -> threads.put((int) thread.whole("id"),
+        new OfThread(thread.whole("instructions"), thread.number("finish"), Vector.of(thread.numbers("stack")), (int) thread.whole("core"))));
+    return new Measurement(Vector.of(json.numbers("counts")), threads);
   }
 }

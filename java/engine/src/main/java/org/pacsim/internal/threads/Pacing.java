@@ -58,7 +58,7 @@ public final class Pacing {
     frequencies = hardware.frequencies();
     if (workload.source().isLive()) {
       List<Double> times = relativeTimes();
-      workload.liveThreads().forEach(thread -> workload.source().pace(thread.id, times.get(thread.core())));
+      workload.forEachLiveThread((id, core) -> workload.source().pace(id, times.get(core)));
     }
   }
 }

@@ -76,9 +76,7 @@ public final class Scheduler {
     pipeline = newPipeline;
   }
 
-  public boolean isDetailed() {
-    return pipeline == Pipeline.DETAILED;
-  }
+  
 
   /** Leaves out of the measurement what the machine has counted since it had these counts. */
   public void discountSince(long[] counts) {

@@ -34,6 +34,10 @@ public record Work(Slice slice, List<Step> steps, int core, boolean blocks, bool
     return new Work(slice, rest, core, blocks, exits, round, afterBarrier, site, measured);
   }
 
+  public Work withoutSleeps() {
+    return steps.stream().filter(step -> step.kind() == Step.Kind.SLEEP).findFirst().map(step -> without(step).withoutSleeps()).orElse(this);
+  }
+
   /** Returns roughly how many bytes keeping this takes. */
   public long weight() {
     return slice.instructions + (long) STEP_WEIGHT * (steps.size() + slice.events.size()) + SLICE_WEIGHT;

@@ -1,22 +1,24 @@
 package org.pacsim.internal.threads;
 
-import java.util.Collection;
 import java.util.EnumMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.BiConsumer;
+import java.util.function.IntUnaryOperator;
 import org.jspecify.annotations.Nullable;
+import org.pacsim.internal.threads.Totals.Remark;
 import org.pacsim.internal.trace.Event;
 import org.pacsim.internal.trace.Slice;
 import org.pacsim.internal.trace.TraceSource;
 
 /** A stream as the methods see it: work in order, with threads placed on cores, and its totals. */
 public final class Workload {
-  /** What one thread did inside the region of interest. */
-  public static final class ThreadTotals {
-    public final int id;
+  /** What is kept of one thread. */
+  private static final class ThreadTotals {
+    final int id;
     long instructions;
     long spinInstructions;
     int core;
@@ -25,22 +27,7 @@ public final class Workload {
     ThreadTotals(int id) {
       this.id = id;
     }
-
-    public long instructions() {
-      return instructions;
-    }
-
-    public long spinInstructions() {
-      return spinInstructions;
-    }
-
-    public int core() {
-      return core;
-    }
   }
-
-  /** Things that the stream shows were left out or approximated. */
-  public enum Remark { FORKED_CHILD, UNREADABLE_MARK, EXPIRED_TIMER, OUTSIDE_WAIT, DELAY_LOOP }
 
   /** The address of a wait that no thread's futex or channel ends. */
   private static final long OUTSIDE = 2;
@@ -52,7 +39,8 @@ public final class Workload {
   private final Set<ThreadTotals> live = new LinkedHashSet<>();
   private final Map<Remark, Long> remarks = new EnumMap<>(Remark.class);
   private final int[] load;
-  private boolean inRoi;
+  private @Nullable IntUnaryOperator knownPlaces;
+ private boolean inRoi;
   private boolean sawRoi;
   private long round;
   private long site;
@@ -106,7 +94,8 @@ public final class Workload {
     for (int core = 1; core < load.length; core++) {
       thread.core = load[core] < load[thread.core] ? core : thread.core;
     }
-    load[thread.core]++;
+    thread.core = knownPlaces == null ? thread.core : knownPlaces.applyAsInt(thread.id);
+ load[thread.core]++;
     thread.live = true;
     live.add(thread);
   }
@@ -138,16 +127,19 @@ public final class Workload {
     }
   }
 
-  public long count(Remark remark) {
-    return remarks.getOrDefault(remark, 0L);
+  public Totals totals() {
+    return new Totals(instructions, sawRoi,
+        threads.values().stream().map(t -> new Totals.OfThread(t.id, t.instructions, t.spinInstructions, t.core)).toList(), new EnumMap<>(remarks));
   }
 
-  public Collection<ThreadTotals> threads() {
-    return threads.values();
+  /** Passes on each live thread's id and core. */
+  public void forEachLiveThread(BiConsumer<Integer, Integer> action) {
+    live.forEach(thread -> action.accept(thread.id, thread.core));
   }
 
-  public Collection<ThreadTotals> liveThreads() {
-    return live;
+  /** Places threads as a pass over the whole stream did, for a stream that starts part way. */
+  public void placeBy(IntUnaryOperator coreOfThread) {
+    knownPlaces = coreOfThread;
   }
 
   /** Returns the instructions so far in the region of interest. */
@@ -160,9 +152,7 @@ public final class Workload {
     return position;
   }
 
-  public boolean sawRoi() {
-    return sawRoi;
-  }
+  
 
   /** Returns the host's time spent reading the stream, or waiting for it. */
   public long readingNanoseconds() {

@@ -1,6 +1,7 @@
 package org.pacsim.internal.trace;
 
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import org.pacsim.internal.support.Failure;
 
@@ -8,9 +9,22 @@ import org.pacsim.internal.support.Failure;
 public final class StreamParser {
   private static final int MAX_BLOCKS = 1 << 23;
 
-  private final List<Block> blocks = new ArrayList<>();
+  private final List<Block> blocks;
   private long position;
  private long slices;
+
+  public StreamParser() {
+    this(new ArrayList<>());
+  }
+
+  private StreamParser(List<Block> blocks) {
+    this.blocks = blocks;
+  }
+
+  /** Returns a parser for another reader of the same stream, once this one has every block. */
+  public StreamParser sharingBlocks() {
+    return new StreamParser(Collections.unmodifiableList(blocks));
+  }
 
   public Block addBlock(ByteReader record) {
     if (blocks.size() == MAX_BLOCKS) {
@@ -21,9 +35,7 @@ public final class StreamParser {
     return block;
   }
 
-  public int blocks() {
-    return blocks.size();
-  }
+  
 
   /** Returns the number of instructions before the next slice. */
   public long position() {
@@ -31,7 +43,8 @@ public final class StreamParser {
   }
 
   /** Says where the next slice lies, after a jump. */
-  public void moveTo(long instruction) {
+  public void moveTo(long instruction, long sliceNumber) {
+ slices = sliceNumber;
     position = instruction;
   }
 

@@ -34,6 +34,8 @@ public interface TraceSource extends AutoCloseable {
   /** Ends the stream early, for this reason. May be called from any thread. */
   void stop(String reason);
 
+  boolean isStopped();
+
   @Override
   void close();
 }

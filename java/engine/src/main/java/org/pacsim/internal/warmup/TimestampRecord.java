@@ -10,8 +10,7 @@ import org.pacsim.internal.trace.Footprint;
  * first, so their order stands in for the timestamps.
  */
 public final class TimestampRecord implements Retention {
-  private static final int LIVE_CACHE_LINES = (32 << 20) / Configuration.LINE_BYTES;
-  private static final int LIVE_CACHE_WAYS = 32;
+  
   private static final long EVERY_CORE = -1;
 
   private final int sets;
@@ -37,7 +36,8 @@ public final class TimestampRecord implements Retention {
 
   /** LiveSim's LiveCache: the same record, larger and more associative than the machine's caches. */
   static TimestampRecord liveCache(Configuration config) {
-    return new TimestampRecord(Math.max(LIVE_CACHE_LINES, 2 * config.lines("l3")) / LIVE_CACHE_WAYS, LIVE_CACHE_WAYS);
+    int ways = config.integer("l3.ways");
+    return new TimestampRecord(config.lines("l3") / ways, ways + (ways + 1) / 2);
   }
 
   @Override

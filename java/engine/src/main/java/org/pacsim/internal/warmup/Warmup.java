@@ -1,6 +1,7 @@
 package org.pacsim.internal.warmup;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.pacsim.internal.config.Configuration;
 import org.pacsim.internal.machine.Machine;
@@ -28,12 +29,21 @@ public interface Warmup {
   /** Makes the warm-up that {@code --warmup} names. */
   static Warmup named(String name, Configuration config) {
     return switch (name) {
-      case "mtr" -> new FootprintWarmup(TimestampRecord.forLastLevelOf(config));
-      case "livecache" -> new FootprintWarmup(TimestampRecord.liveCache(config));
-      case "mru" -> new FootprintWarmup(new MostRecentlyUsed(config.cores(), config.lines("l3")));
+      case "mtr", "livecache", "mru" -> new FootprintWarmup(retention(name, config).orElseThrow());
+      case "reverse" -> new ReverseWarmup(config);
       case "functional" -> new FunctionalWarmup();
       case "none" -> new NoWarmup();
       default -> throw Choices.unknown("warm-up", name, NAMES);
+    };
+  }
+
+  /** Returns what a warm-up keeps of the footprints, if it works from those alone. */
+  static Optional<Retention> retention(String name, Configuration config) {
+    return switch (name) {
+      case "mtr" -> Optional.of(TimestampRecord.forLastLevelOf(config));
+      case "livecache" -> Optional.of(TimestampRecord.liveCache(config));
+      case "mru" -> Optional.of(new MostRecentlyUsed(config.cores(), config.lines("l3")));
+      default -> Optional.empty();
     };
   }
 }

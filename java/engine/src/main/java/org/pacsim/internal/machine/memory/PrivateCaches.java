@@ -210,7 +210,7 @@ public final class PrivateCaches {
 
   private long accessL2(long line, boolean write, long cycle) {
     counts[Counter.L2_ACCESSES.index()]++;
-    int slot = l2.tags.useWithoutHint(line);
+    int slot = l2.tags.use(line);
     if (slot == TagArray.ABSENT || (write && l2.state[slot] == SHARED)) {
       counts[Counter.L2_MISSES.index()]++;
       return request(line, write, cycle, slot);
@@ -289,11 +289,4 @@ public final class PrivateCaches {
     return slot == TagArray.ABSENT ? INVALID : level(cache).state[slot];
   }
 
-  void clear() {
-    l1i.tags.clear();
-    l1d.tags.clear();
-    l2.tags.clear();
-    tlbs.clear();
- filter.clear();
-  }
 }

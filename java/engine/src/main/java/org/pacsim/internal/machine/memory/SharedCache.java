@@ -70,7 +70,7 @@ public final class SharedCache {
   /** Gets a line for a core, and returns how much longer than an L3 hit that takes. */
   long request(int core, long line, boolean write, long time, long transferTime) {
     counts[Counter.L3_ACCESSES.index()]++;
-    int slot = tags.useWithoutHint(line);
+    int slot = tags.use(line);
     long delay;
     if (slot == TagArray.ABSENT) {
       slot = tags.victimFor(line);
@@ -155,7 +155,7 @@ public final class SharedCache {
 
   /** Makes a line the most recently used, whether or not a private cache has hidden that use. */
   public void refresh(long line) {
-    tags.useWithoutHint(line);
+    tags.use(line);
   }
 
   /** Notes that a line held exclusive is being written, so that its eviction will cost a write. */
@@ -169,14 +169,6 @@ public final class SharedCache {
   /** Switches ways on or off; the lines of those that go off are written back at this time. */
   public void setActiveWays(int ways, long time) {
     tags.setActiveWays(ways, slot -> evict(slot, time));
-  }
-
-  /** Empties every cache of the machine. */
-  public void clear() {
-    tags.clear();
-    for (PrivateCaches caches : cores) {
-      caches.clear();
-    }
   }
 
   /** Returns whether the L3 holds a line. */

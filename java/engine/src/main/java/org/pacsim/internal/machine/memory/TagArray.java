@@ -11,20 +11,24 @@ import org.pacsim.internal.support.Plugins;
 public final class TagArray {
   public static final int ABSENT = -1;
   public static final long EMPTY = -1;
-  private static final int HINTS = 256;
+
+  private static final long ONES = 0x0101010101010101L;
+  private static final int FREE = 0;
+  private static final int OFF = 1;
 
   private final int sets;
   private final int ways;
   private final int setMask;
+  private final int groups;
   private final long[] tags;
+
+  /**
+   * A byte for each way, eight to a group, so that a group is searched at once: free, switched off,
+   * or a hash of its tag with the top bit set.
+   */
+  private final long[] hashes;
+
   private final ReplacementPolicy policy;
-
-  /** Where a line with these low bits was last found. Spares most hits the search of their set. */
-  private final int[] hints = new int[HINTS];
-
-  /** By set, whether a search for an empty way would be in vain. */
-  private final boolean[] knownFull;
-
   private int activeWays;
 
   public TagArray(int sets, int ways, ReplacementPolicy policy) {
@@ -32,16 +36,18 @@ public final class TagArray {
     this.ways = ways;
     this.policy = policy;
     setMask = Integer.bitCount(sets) == 1 ? sets - 1 : -1;
-    activeWays = ways;
+    groups = (ways + Long.BYTES - 1) / Long.BYTES;
     tags = new long[sets * ways];
- knownFull = new boolean[sets];
-    clear();
+    hashes = new long[sets * groups];
+    Arrays.fill(tags, EMPTY);
+    activeWays = groups * Long.BYTES;
+    setActiveWays(ways, slot -> {});
   }
 
   /** Makes an LRU array of about this many entries. */
   public static TagArray lru(int entries, int ways) {
     int sets = Math.max(1, entries / ways);
-    return new TagArray(sets, ways, new Lru(sets * ways));
+    return new TagArray(sets, ways, new Lru.Provider().create(sets, ways));
   }
 
   /** Makes the cache that a configuration names. A size is rounded down to whole sets. */
@@ -60,22 +66,24 @@ public final class TagArray {
     return setMask >= 0 ? (int) line & setMask : (int) (line % sets);
   }
 
-  /** Returns the line's slot, or {@link #ABSENT}, and counts that as a use. */
-  public int use(long line) {
-    int slot = hints[(int) line & (HINTS - 1)];
-    if (tags[slot] != line) {
-      slot = find(line);
-      if (slot == ABSENT) {
-        return ABSENT;
-      }
-      hints[(int) line & (HINTS - 1)] = slot;
-    }
-    policy.hit(slot);
-    return slot;
+  private static long hashOf(long line) {
+    return ((line * 0x9E3779B97F4A7C15L) >>> 57) | 0x80;
   }
 
-  /** Does what {@link #use} does, for a cache whose lines are seldom used twice in a row. */
-  public int useWithoutHint(long line) {
+  /** Marks the bytes that equal a value by their top bits. The lowest mark is always right. */
+  private static long matches(long group, long value) {
+    long differences = group ^ (value * ONES);
+    return (differences - ONES) & ~differences & (ONES << 7);
+  }
+
+  private void setHash(int set, int way, long value) {
+    int group = set * groups + way / Long.BYTES;
+    int shift = way * Byte.SIZE;
+    hashes[group] = (hashes[group] & ~(0xFFL << shift)) | (value << shift);
+  }
+
+  /** Returns the line's slot, or {@link #ABSENT}, and counts that as a use. */
+  public int use(long line) {
     int slot = find(line);
     if (slot != ABSENT) {
       policy.hit(slot);
@@ -85,36 +93,48 @@ public final class TagArray {
 
   /** Returns the line's slot, or {@link #ABSENT}, without using it. */
   public int find(long line) {
-    return search(setOf(line) * ways, line);
-  }
-
-  private int search(int first, long tag) {
-    for (int way = 0; way < activeWays; way++) {
-      if (tags[first + way] == tag) {
-        return first + way;
+    int set = setOf(line);
+    long hash = hashOf(line);
+    int group = 0;
+    long marks = matches(hashes[set * groups], hash);
+    while (true) {
+      if (marks != 0) {
+        int slot = set * ways + group * Long.BYTES + (Long.numberOfTrailingZeros(marks) >>> 3);
+        if (tags[slot] == line) {
+          return slot;
+        }
+        marks &= marks - 1;
+      } else if (++group == groups) {
+        return ABSENT;
+      } else {
+        marks = matches(hashes[set * groups + group], hash);
       }
     }
-    return ABSENT;
   }
 
   /** Returns the slot that an absent line should take. */
   public int victimFor(long line) {
     int set = setOf(line);
     int first = set * ways;
-    int slot = knownFull[set] ? ABSENT : search(first, EMPTY);
-    if (slot == ABSENT) {
-      knownFull[set] = true;
-      slot = policy.victim(first, activeWays);
-      if (slot < first || slot >= first + activeWays) {
-        throw new Failure(policy.getClass().getName() + " chose a victim outside its set");
-      }
+    int group = 0;
+    long marks = matches(hashes[set * groups], FREE);
+    while (marks == 0 && ++group != groups) {
+      marks = matches(hashes[set * groups + group], FREE);
+    }
+    if (marks != 0) {
+      return first + group * Long.BYTES + (Long.numberOfTrailingZeros(marks) >>> 3);
+    }
+    int slot = policy.victim(first, activeWays);
+    if (slot < first || slot >= first + activeWays) {
+      throw new Failure(policy.getClass().getName() + " chose a victim outside its set");
     }
     return slot;
   }
 
   public void fill(int slot, long line) {
+    int set = setOf(line);
     tags[slot] = line;
-    hints[(int) line & (HINTS - 1)] = slot;
+    setHash(set, slot - set * ways, hashOf(line));
     policy.filled(slot);
   }
 
@@ -139,25 +159,24 @@ public final class TagArray {
     return tags[slot];
   }
 
+  /** Empties a slot that holds a line. */
   public void empty(int slot) {
-    knownFull[setOf(tags[slot])] = false;
- tags[slot] = EMPTY;
-  }
-
-  public void clear() {
-    Arrays.fill(tags, EMPTY);
- Arrays.fill(knownFull, false);
+    int set = setOf(tags[slot]);
+    setHash(set, slot - set * ways, FREE);
+    tags[slot] = EMPTY;
   }
 
   /** Switches ways on or off. The slots that go off are passed on while they still hold their lines. */
   public void setActiveWays(int count, IntConsumer evict) {
-    for (int slot = 0; count < activeWays && slot < tags.length; slot++) {
-      if (slot % ways >= count && tags[slot] != EMPTY) {
-        evict.accept(slot);
-        empty(slot);
+    for (int way = Math.min(count, activeWays); way < Math.max(count, activeWays); way++) {
+      for (int set = 0; set < sets; set++) {
+        if (way < ways && tags[set * ways + way] != EMPTY) {
+          evict.accept(set * ways + way);
+          tags[set * ways + way] = EMPTY;
+        }
+        setHash(set, way, way < count ? FREE : OFF);
       }
     }
     activeWays = count;
- Arrays.fill(knownFull, false);
   }
 }

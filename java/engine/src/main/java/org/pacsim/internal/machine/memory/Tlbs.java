@@ -70,10 +70,4 @@ final class Tlbs {
     return walkLatency;
   }
 
-  void clear() {
-    data.clear();
-    code.clear();
-    shared.clear();
-    codePage = TagArray.EMPTY;
-  }
 }

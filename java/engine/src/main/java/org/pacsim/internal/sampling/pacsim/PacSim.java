@@ -228,7 +228,7 @@ public final class PacSim implements Method {
 
   /** Every skipped region is estimated again, from all the samples of the run. */
   private Outcome reconstruct() {
-    Timeline timeline = new Timeline(run.config().cores());
+    Timeline timeline = new Timeline(run.config().cores(), run.threadProgress);
     long unmeasured = 0;
     for (int index = 0; index < entries.size(); index++) {
       append(timeline, index);

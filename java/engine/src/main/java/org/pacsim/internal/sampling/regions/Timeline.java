@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
@@ -13,6 +14,7 @@ import org.pacsim.internal.machine.stats.Cause;
 import org.pacsim.internal.machine.stats.Counter;
 import org.pacsim.internal.sampling.Mode;
 import org.pacsim.internal.sampling.Outcome;
+import org.pacsim.internal.sampling.ThreadProgress;
 import org.pacsim.internal.support.Vector;
 
 /**
@@ -34,13 +36,22 @@ public final class Timeline {
   private final List<Outcome.Row> rows = new ArrayList<>();
   private final double[] counts = new double[Counter.COUNT];
   private final double[] busy;
-  private long detailedInstructions;
+  private final ThreadProgress progress;
+ private final Map<Integer, Long> instructions = new HashMap<>();
+ private long total;
+ private long detailedInstructions;
   private double now;
 
   /** No thread goes on before this time. */
   private double floor;
 
   public Timeline(int cores) {
+    this(cores, new ThreadProgress());
+  }
+
+  /** Also notes how far each thread has come where regions end. */
+  public Timeline(int cores, ThreadProgress progress) {
+    this.progress = progress;
     busy = new double[cores];
   }
 
@@ -76,6 +87,11 @@ public final class Timeline {
         run(thread, estimate.together() ? all : latest(ready, thread.ancestors()), estimate.stacks().get(i));
       }
       now = Math.max(now, ready[i]);
+    }
+    threads.forEach(thread -> instructions.merge(thread.id(), thread.instructions(), Long::sum));
+    total += region.instructions();
+    if (progress.isDue(total)) {
+      progress.add(instructions);
     }
     estimate.counts().addTo(counts, 1);
     detailedInstructions += mode == Mode.DETAILED ? region.instructions() : 0;

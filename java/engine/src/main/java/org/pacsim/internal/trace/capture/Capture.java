@@ -8,12 +8,19 @@ import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HexFormat;
+import java.util.Iterator;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 import org.pacsim.internal.support.Failure;
 import org.pacsim.internal.support.Fields;
 import org.pacsim.internal.support.Json;
 import org.pacsim.internal.trace.ByteReader;
 import org.pacsim.internal.trace.Ending;
+import org.pacsim.internal.trace.Slice;
+import org.pacsim.internal.trace.StreamParser;
 import org.pacsim.internal.trace.TraceSource;
 
 /** A recorded run, open for reading. Any number of threads may replay it at once. */
@@ -26,6 +33,7 @@ public final class Capture implements AutoCloseable {
   private final Fields header;
   private final int chunks;
   private final Ending ending;
+ private @Nullable StreamParser allBlocks;
 
   private Capture(Path path, FileChannel channel) throws IOException {
     this.path = path;
@@ -71,8 +79,8 @@ public final class Capture implements AutoCloseable {
     }
   }
 
-  private int kindOf(int number) throws IOException {
-    return framing.read(framing.frames().get(number).offset() + Integer.BYTES, 1)[0];
+  private int kindOf(int number) {
+ return read(framing.frames().get(number).offset() + Integer.BYTES, 1)[0];
   }
 
   private Fields json(int number, int kind) {
@@ -82,12 +90,7 @@ public final class Capture implements AutoCloseable {
 
   private ByteReader document(int number, int kind) {
     Framing.Frame frame = framing.frames().get(number);
-    ByteBuffer document;
-    try {
-      document = ByteBuffer.wrap(framing.read(frame.offset(), frame.length())).order(ByteOrder.LITTLE_ENDIAN);
-    } catch (IOException e) {
-      throw Failure.cannot("read " + path, e);
-    }
+    ByteBuffer document = ByteBuffer.wrap(read(frame.offset(), frame.length())).order(ByteOrder.LITTLE_ENDIAN);
     String place = path + " is damaged: record " + number + ", at byte " + frame.offset();
     if (document.getInt(0) != CaptureFormat.checksum(document.array())) {
       throw new Failure(place + ", fails its checksum");
@@ -147,6 +150,66 @@ public final class Capture implements AutoCloseable {
   /** Returns a reader at the start. */
   public TraceSource replay() {
     return new CaptureReader(this);
+  }
+
+  /** Returns a reader that starts at the chunk of a slice, or some chunks before it. */
+  public TraceSource replayFrom(long sliceNumber, int chunksBefore) {
+    return new CaptureReader(this, parserWithAllBlocks(), Math.max(0, chunkOf(sliceNumber) - chunksBefore));
+  }
+
+  /** Returns the slices before one, newest first. */
+  public Iterator<Slice> backwardsFrom(long sliceNumber) {
+    StreamParser parser = parserWithAllBlocks();
+    return new Iterator<>() {
+      private final Deque<Slice> left = new ArrayDeque<>();
+      private int index = Math.min(chunkOf(sliceNumber), chunks - 1);
+
+      @Override
+      public boolean hasNext() {
+        for (; left.isEmpty() && index >= 0; index--) {
+          chunk(index).slices(parser, index).stream().filter(slice -> slice.number < sliceNumber).forEach(left::addFirst);
+        }
+        return !left.isEmpty();
+      }
+
+      @Override
+      public Slice next() {
+        return hasNext() ? left.removeFirst() : left.element();
+      }
+    };
+  }
+
+  private static int chunkOf(long sliceNumber) {
+    return (int) (sliceNumber >> Integer.SIZE);
+  }
+
+  /** Most chunks bring no new code, which the start of each shows. */
+  private synchronized StreamParser parserWithAllBlocks() {
+    if (allBlocks == null) {
+      StreamParser parser = new StreamParser();
+      for (int index = 0; index < chunks; index++) {
+        Framing.Frame frame = framing.frames().get(index + 1);
+        int length = Math.min(frame.length() - CaptureFormat.ENVELOPE_BYTES, Chunk.HEAD_BYTES);
+        if (Chunk.hasBlocks(new ByteReader(read(frame.offset() + CaptureFormat.ENVELOPE_BYTES, length)))) {
+          chunk(index).addBlocksTo(parser);
+        }
+      }
+      allBlocks = parser;
+    }
+    return allBlocks.sharingBlocks();
+  }
+
+  private byte[] read(long offset, int length) {
+    try {
+      return framing.read(offset, length);
+    } catch (IOException e) {
+      throw Failure.cannot("read " + path, e);
+    }
+  }
+
+  /** Returns text that tells this capture from others. */
+  public String fingerprint() {
+    return bytes() + "-" + HexFormat.of().formatHex(read(framing.frames().get(chunks).offset(), Integer.BYTES));
   }
 
   @Override

@@ -11,30 +11,43 @@ import org.pacsim.internal.trace.Slice;
 import org.pacsim.internal.trace.StreamParser;
 import org.pacsim.internal.trace.TraceSource;
 
-/** Reads a capture from start to end. */
+/** Reads a capture forwards. */
 final class CaptureReader implements TraceSource {
   private final Capture capture;
-  private final StreamParser parser = new StreamParser();
+  private final StreamParser parser;
+ private final boolean fromStart;
   private Iterator<Slice> slices = Collections.emptyIterator();
   private int nextChunk;
   private volatile @Nullable String stopped;
 
   CaptureReader(Capture capture) {
     this.capture = capture;
+    parser = new StreamParser();
+    fromStart = true;
+  }
+
+  /** Starts at a chunk, with a parser that knows every block. */
+  CaptureReader(Capture capture, StreamParser parser, int chunk) {
+    this.capture = capture;
+    this.parser = parser;
+    fromStart = false;
+    nextChunk = chunk;
   }
 
   @Override
   public @Nullable Slice next() {
     while (!slices.hasNext()) {
-      if (nextChunk == capture.chunks() || stopped != null) {
+      if (nextChunk >= capture.chunks() || stopped != null) {
         return null;
       }
       Chunk chunk = capture.chunk(nextChunk++);
-      if (chunk.position != parser.position()) {
-        throw new DamagedTrace("a chunk does not follow the one before it");
+      if (fromStart) {
+        if (chunk.position != parser.position()) {
+          throw new DamagedTrace("a chunk does not follow the one before it");
+        }
+        chunk.addBlocksTo(parser);
       }
-      chunk.addBlocksTo(parser);
-      slices = chunk.slices(parser).iterator();
+      slices = chunk.slices(parser, nextChunk - 1).iterator();
     }
     return slices.next();
   }
@@ -58,6 +71,11 @@ final class CaptureReader implements TraceSource {
   @Override
   public void stop(String reason) {
     stopped = reason;
+  }
+
+  @Override
+  public boolean isStopped() {
+    return stopped != null;
   }
 
   @Override

@@ -9,6 +9,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.channels.FileChannel;
 import java.nio.file.AccessDeniedException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -53,6 +54,11 @@ public final class CaptureWriter implements AutoCloseable {
       Files.createDirectories(directory);
       Files.deleteIfExists(directory.resolve(CaptureFormat.DATA_FILE));
       Files.deleteIfExists(directory.resolve(CaptureFormat.LISTING_FILE));
+      try (DirectoryStream<Path> calibrations = Files.newDirectoryStream(directory, "livesim-*.json")) {
+        for (Path calibration : calibrations) {
+          Files.delete(calibration);
+        }
+      }
       if (!Files.isWritable(directory)) {
         throw new AccessDeniedException(directory.toString());
       }

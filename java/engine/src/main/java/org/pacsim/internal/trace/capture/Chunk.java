@@ -14,6 +14,8 @@ import org.pacsim.internal.trace.StreamParser;
 
 /** A run of slices from a capture, whose parts are inflated only when they are read. */
 final class Chunk {
+  static final int HEAD_BYTES = 30;
+
   final long position;
   final long instructions;
   private final Inflater[] parts = new Inflater[CaptureFormat.PARTS];
@@ -56,19 +58,27 @@ final class Chunk {
     Arrays.setAll(parts, part -> new Inflater(in));
   }
 
+  /** Looks at the first {@link #HEAD_BYTES} of a chunk. */
+  static boolean hasBlocks(ByteReader head) {
+    head.varint();
+    head.varint();
+    return head.varint() != 0;
+  }
+
   void addBlocksTo(StreamParser parser) {
     for (ByteReader in = new ByteReader(parts[CaptureFormat.BLOCKS].get()); in.remaining() > 0; ) {
       parser.addBlock(in);
     }
   }
 
-  List<Slice> slices(StreamParser parser) {
+  /** A slice's number is its chunk's above its place in the chunk. */
+  List<Slice> slices(StreamParser parser, int index) {
     Inflater footprints = parts[CaptureFormat.FOOTPRINTS];
     Inflater details = parts[CaptureFormat.DETAILS];
     List<Slice> slices = new ArrayList<>();
     int footprintOffset = 0;
     int detailOffset = 0;
-    parser.moveTo(position);
+    parser.moveTo(position, (long) index << Integer.SIZE);
     for (ByteReader in = new ByteReader(parts[CaptureFormat.PROFILES].get()); in.remaining() > 0; ) {
       int profileLength = in.upTo(in.remaining());
       Part footprint = new Part(footprints, footprintOffset, in.upTo(footprints.size - footprintOffset));

@@ -182,6 +182,11 @@ public final class LiveRun implements TraceSource {
   }
 
   @Override
+  public boolean isStopped() {
+    return stopped != null;
+  }
+
+  @Override
   public void close() {
     program.destroyForcibly().onExit().join();
     try (janitor; directory) {

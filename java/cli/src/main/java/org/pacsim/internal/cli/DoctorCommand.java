@@ -1,0 +1,64 @@
+package org.pacsim.internal.cli;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.pacsim.internal.config.Configuration;
+import org.pacsim.internal.config.Unit;
+import org.pacsim.internal.results.Summary;
+import org.pacsim.internal.sampling.Problems;
+import org.pacsim.internal.support.Failure;
+import org.pacsim.internal.support.Installation;
+import org.pacsim.internal.support.NativeLibrary;
+import org.pacsim.internal.threads.Work;
+import org.pacsim.internal.threads.Workload;
+import org.pacsim.internal.trace.SliceVerifier;
+import org.pacsim.internal.trace.live.LiveRun;
+import org.pacsim.internal.trace.live.SessionDirectory;
+import picocli.CommandLine.Command;
+
+/** Checks that this host can run pacsim. */
+@Command(description = "Check that this host can run pacsim.")
+final class DoctorCommand implements Callable<Integer> {
+  private int problems;
+
+  @Override
+  public Integer call() {
+    check("java", () -> Runtime.version() + ", " + Runtime.getRuntime().availableProcessors() + " CPUs, up to "
+        + Unit.BYTES.approximately((double) Runtime.getRuntime().maxMemory()));
+    check("decoder", () -> "Zydis, from " + (NativeLibrary.pacsimMnemonic(1).isEmpty() ? "" : Installation.library("libpacsim-engine.so")));
+    check("queue", () -> SessionDirectory.base() + ", " + Unit.BYTES.approximately((double) SessionDirectory.base().toFile().getUsableSpace()) + " free");
+    check("front end", DoctorCommand::traceSomething);
+    boolean slurm = Stream.of(System.getenv().getOrDefault("PATH", "").split(":", -1)).anyMatch(place -> Files.isExecutable(Path.of(place, "sbatch")));
+    System.out.println(Summary.format("%-10s %-7s %s", "slurm", slurm ? "ok" : "absent", "needed only for --executor slurm"));
+    return problems == 0 ? 0 : 1;
+  }
+
+  private static String traceSomething() {
+    try (LiveRun live = RecordCommand.start(List.of("/bin/true"), Configuration.of(1, List.of()), Optional.empty(), null)) {
+      Workload workload = new Workload(live, 1, false);
+      for (Work work = workload.next(); work != null; work = workload.next()) {
+        new SliceVerifier().verify(work.slice());
+      }
+      if (!live.ending().complete()) {
+        throw new Failure(live.ending().problem());
+      }
+      return (System.getenv().getOrDefault("PIN_ROOT", "").isEmpty() ? "the built-in host" : "Intel Pin") + " traced " + workload.instructions() + " instructions of /bin/true";
+    } catch (LiveRun.FrontEndFailed e) {
+      throw new Failure("see the line above", e);
+    }
+  }
+
+  private void check(String what, Supplier<String> finding) {
+    try {
+      System.out.println(Summary.format("%-10s %-7s %s", what, "ok", finding.get()));
+    } catch (RuntimeException | LinkageError e) {
+      problems++;
+      System.out.println(Summary.format("%-10s %-7s %s", what, "FAILED", Problems.describe(e)));
+    }
+  }
+}

@@ -1,0 +1,64 @@
+package org.pacsim.internal.sampling.barriers;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalDouble;
+import java.util.stream.IntStream;
+import org.pacsim.internal.machine.stats.Cause;
+import org.pacsim.internal.sampling.Method;
+import org.pacsim.internal.sampling.Mode;
+import org.pacsim.internal.sampling.Outcome;
+import org.pacsim.internal.sampling.Rows;
+import org.pacsim.internal.sampling.Run;
+import org.pacsim.internal.sampling.windows.Survey;
+import org.pacsim.internal.sampling.windows.Window;
+import org.pacsim.internal.sampling.windows.WindowSimulator;
+import org.pacsim.internal.support.Json;
+import org.pacsim.internal.threads.Measurement;
+
+/**
+ * Barrier-interval simulation (the thesis, chapter 6): every interval between barriers is simulated
+ * in detail, all in parallel and the longest first, each after a detailed warm-up.
+ */
+public final class BarrierIntervals implements Method {
+  /** The warm-up reaches back in steps of about this many instructions. */
+  static final long PIECE_INSTRUCTIONS = 250_000;
+
+  private final Run run;
+
+  public BarrierIntervals(Run run) {
+    this.run = run;
+  }
+
+  static void warnIfNoBarriers(Run run, List<Survey.Piece> pieces) {
+    if (pieces.stream().noneMatch(Survey.Piece::afterBarrier)) {
+      run.warn("the program has no barriers, so it was simulated as one region, in detail: --method pacsim can sample it");
+    }
+  }
+
+  @Override
+  public Outcome simulate() {
+    List<Survey.Piece> pieces = Survey.of(run, PIECE_INSTRUCTIONS, true, (work, starts) -> {});
+    warnIfNoBarriers(run, pieces);
+    List<Survey.Piece> intervals = Survey.intervals(pieces, run.config().count("barrier-intervals.min-interval"));
+    List<Survey.Piece> longestFirst = intervals.stream().sorted(Comparator.comparingLong(piece -> -piece.instructions())).toList();
+    long lead = run.config().count("barrier-intervals.warmup");
+    List<Measurement> measured = WindowSimulator.simulateAll(run, longestFirst.stream().map(piece -> Window.of(piece, pieces, lead)).toList());
+    Map<Survey.Piece, Measurement> byInterval = new HashMap<>();
+    IntStream.range(0, measured.size()).forEach(i -> byInterval.put(longestFirst.get(i), measured.get(i)));
+
+    Rows rows = new Rows(run.config());
+    Measurement whole = Measurement.NOTHING;
+    for (Survey.Piece interval : intervals) {
+      Measurement one = requireNonNull(byInterval.get(interval));
+      rows.add(interval.marker(), -1, Mode.DETAILED, interval.instructions(), one.duration());
+      whole = whole.plus(one.paddedTo(one.duration(), Cause.WAIT_BARRIER), 1);
+      run.threadProgress.add(whole.instructionsByThread());
+    }
+    return Outcome.of(rows.end(), whole, run.totals().instructions(), rows.list()).with(OptionalDouble.empty(), Json.object("intervals", intervals.size()));
+  }
+}

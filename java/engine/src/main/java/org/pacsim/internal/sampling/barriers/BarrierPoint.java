@@ -1,0 +1,123 @@
+package org.pacsim.internal.sampling.barriers;
+
+import java.io.BufferedWriter;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.OptionalDouble;
+import java.util.SplittableRandom;
+import java.util.function.BiConsumer;
+import java.util.stream.IntStream;
+import org.pacsim.internal.machine.stats.Cause;
+import org.pacsim.internal.sampling.Method;
+import org.pacsim.internal.sampling.Mode;
+import org.pacsim.internal.sampling.Outcome;
+import org.pacsim.internal.sampling.Rows;
+import org.pacsim.internal.sampling.Run;
+import org.pacsim.internal.sampling.windows.Survey;
+import org.pacsim.internal.sampling.windows.Window;
+import org.pacsim.internal.sampling.windows.WindowSimulator;
+import org.pacsim.internal.support.Directories;
+import org.pacsim.internal.support.Failure;
+import org.pacsim.internal.support.Json;
+import org.pacsim.internal.support.Vector;
+import org.pacsim.internal.threads.Measurement;
+import org.pacsim.internal.threads.Work;
+
+/**
+ * BarrierPoint (Carlson et al., 2014): clusters the regions between barriers, simulates one of each
+ * cluster, and scales it by its multiplier.
+ */
+public final class BarrierPoint implements Method {
+  public static final String SELECTION = "barrierpoints.json";
+
+  private final Run run;
+  private final Path directory;
+  private List<Survey.Piece> pieces = List.of();
+  private List<Survey.Piece> regions = List.of();
+
+  public BarrierPoint(Run run) {
+    this.run = run;
+    directory = run.surroundings.directory();
+  }
+
+  /** Returns the barrierpoints, which it has also written to the results. */
+  private Selection select() {
+    String saved = run.config().text("barrierpoint.selection");
+    if (!saved.isEmpty()) {
+      survey((work, starts) -> {});
+      return Selection.read(Path.of(saved), regions.size());
+    }
+    Path vectors = directory.resolve("simpoint.bb");
+    List<Vector> signatures;
+    try (BufferedWriter simPoint = Files.newBufferedWriter(vectors)) {
+      SignatureVectors profile = new SignatureVectors(run.config(), simPoint);
+      survey(profile::add);
+      signatures = profile.finish();
+    } catch (IOException e) {
+      throw Failure.cannot("write " + vectors, e);
+    }
+    double[] lengths = regions.stream().mapToDouble(region -> (double) Math.max(1, region.instructions())).toArray();
+    return regions.isEmpty() ? new Selection(List.of(), List.of())
+        : Selection.choose(signatures, lengths, run.config().integer("barrierpoint.max-clusters"), new SplittableRandom(run.experiment.seed()));
+  }
+
+  private void survey(BiConsumer<Work, Boolean> listener) {
+    pieces = Survey.of(run, BarrierIntervals.PIECE_INSTRUCTIONS, true, listener);
+    regions = Survey.intervals(pieces, 0);
+    BarrierIntervals.warnIfNoBarriers(run, pieces);
+  }
+
+  /** Does the part that does not depend on the machine, and returns the file that holds it. */
+  public Path saveSelection() {
+    return save(select());
+  }
+
+  private Path save(Selection selection) {
+    double[] instructions = instructionsByCluster(selection);
+    StringBuilder points = new StringBuilder();
+    StringBuilder weights = new StringBuilder();
+    for (int cluster = 0; cluster < instructions.length; cluster++) {
+      points.append(selection.representatives().get(cluster) + " " + cluster + "\n");
+      weights.append(String.format(Locale.ROOT, "%.9f %d\n", instructions[cluster] / Math.max(1, Arrays.stream(instructions).sum()), cluster));
+    }
+    Directories.writeAtomically(directory.resolve("simpoint.simpoints"), points.toString());
+    Directories.writeAtomically(directory.resolve("simpoint.weights"), weights.toString());
+    Directories.writeAtomically(directory.resolve(SELECTION), Json.compact(selection.toJson()) + "\n");
+    return directory.resolve(SELECTION);
+  }
+
+  private double[] instructionsByCluster(Selection selection) {
+    double[] instructions = new double[selection.representatives().size()];
+    IntStream.range(0, regions.size()).forEach(i -> instructions[selection.clusters().get(i)] += (double) regions.get(i).instructions());
+    return instructions;
+  }
+
+  @Override
+  public Outcome simulate() {
+    Selection selection = select();
+    save(selection);
+    List<Survey.Piece> points = selection.representatives().stream().map(regions::get).toList();
+    long lead = run.config().count("barrierpoint.detailed-warmup");
+    List<Measurement> measured = WindowSimulator.simulateAll(run, points.stream().map(point -> Window.of(point, pieces, lead)).toList());
+
+    Rows rows = new Rows(run.config());
+    for (int i = 0; i < regions.size(); i++) {
+      int cluster = selection.clusters().get(i);
+      Survey.Piece region = regions.get(i);
+      double scaled = measured.get(cluster).duration() * region.instructions() / Math.max(1, points.get(cluster).instructions());
+      rows.add(region.marker(), cluster, region.equals(points.get(cluster)) ? Mode.DETAILED : Mode.FAST_FORWARD, region.instructions(), scaled + region.sleep());
+    }
+    double[] instructions = instructionsByCluster(selection);
+    List<Double> multipliers = IntStream.range(0, points.size()).mapToObj(i -> instructions[i] / Math.max(1, points.get(i).instructions())).toList();
+    Measurement whole = Measurement.NOTHING;
+    for (int i = 0; i < points.size(); i++) {
+      whole = whole.plus(measured.get(i).paddedTo(measured.get(i).duration(), Cause.WAIT_BARRIER), multipliers.get(i));
+    }
+    return Outcome.of(rows.end(), whole, points.stream().mapToLong(Survey.Piece::instructions).sum(), rows.list())
+        .with(OptionalDouble.empty(), Json.object("regions", regions.size(), "barrierpoints", selection.representatives(), "multipliers", multipliers));
+  }
+}

@@ -1,0 +1,176 @@
+package org.pacsim.internal.sampling.livesim;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.Random;
+import java.util.Set;
+import java.util.SplittableRandom;
+import java.util.TreeMap;
+import java.util.function.IntToDoubleFunction;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.pacsim.internal.config.Configuration;
+import org.pacsim.internal.machine.stats.Cause;
+import org.pacsim.internal.sampling.Mode;
+import org.pacsim.internal.sampling.Outcome;
+import org.pacsim.internal.sampling.Rows;
+import org.pacsim.internal.sampling.cluster.Confidence;
+import org.pacsim.internal.sampling.windows.Window;
+import org.pacsim.internal.support.Json;
+import org.pacsim.internal.threads.Measurement;
+
+/**
+ * The samples of one machine so far, and what they say (LiveSim, 3.3 and 3.4). Their order depends
+ * only on the seed, so any two machines are measured at the same checkpoints.
+ */
+public final class LiveSample {
+  private static final int FEWEST_RANDOM = 30;
+  private static final double SYNTHETIC_OUTLIER = 10;
+
+  private final Calibration calibration;
+  private final List<Calibration.Checkpoint> checkpoints;
+
+  /** One checkpoint of each cluster, and then all of them in a random order. */
+  private final List<Integer> order = new ArrayList<>();
+
+  private final int clusters;
+  private final List<Measurement> measured = new ArrayList<>();
+
+  public LiveSample(Calibration calibration, long seed) {
+    this.calibration = calibration;
+    checkpoints = calibration.checkpoints();
+    Random random = new Random(new SplittableRandom(seed).nextLong());
+    List<List<Integer>> members = new ArrayList<>(IntStream.range(0, checkpoints.size()).boxed()
+        .collect(Collectors.groupingBy(i -> checkpoints.get(i).cluster(), TreeMap::new, Collectors.toList())).values());
+    members.sort(Comparator.comparingInt(cluster -> -cluster.size()));
+    members.forEach(cluster -> order.add(cluster.get(random.nextInt(cluster.size()))));
+    clusters = members.size();
+    List<Integer> all = new ArrayList<>(IntStream.range(0, checkpoints.size()).boxed().toList());
+    Collections.shuffle(all, random);
+    order.addAll(all);
+  }
+
+  public int planned() {
+    return order.size();
+  }
+
+  public Window window(int sample) {
+    return checkpoint(sample).window();
+  }
+
+  private Calibration.Checkpoint checkpoint(int sample) {
+    return checkpoints.get(order.get(sample));
+  }
+
+  /** Adds the next sample of the order. */
+  public synchronized void add(Measurement measurement) {
+    measured.add(measurement);
+  }
+
+  public synchronized int count() {
+    return measured.size();
+  }
+
+  private double slowness(int sample) {
+    return measured.get(sample).duration() / checkpoint(sample).span();
+  }
+
+  /** Returns by cluster how much slower than the baseline the first so many samples were. */
+  private IntToDoubleFunction ratios(int count) {
+    Map<Integer, double[]> sums = new HashMap<>();
+    for (int sample = 0; sample < count; sample++) {
+      for (int key : List.of(checkpoint(sample).cluster(), -1)) {
+        double[] sum = sums.computeIfAbsent(key, unused -> new double[2]);
+        sum[0] += slowness(sample);
+        sum[1] += checkpoint(sample).slowness();
+      }
+    }
+    return cluster -> {
+      double[] sum = sums.getOrDefault(cluster, sums.get(-1));
+      return sum == null || sum[1] == 0 ? 1 : sum[0] / sum[1];
+    };
+  }
+
+  private double timeOf(Calibration.Checkpoint checkpoint, IntToDoubleFunction ratios) {
+    return (calibration.span() * checkpoint.slowness() * ratios.applyAsDouble(checkpoint.cluster()) + calibration.sleep()) / checkpoints.size();
+  }
+
+  /** Returns the runtime in picoseconds from the first so many samples, weighting the clusters. */
+  public synchronized double runtime(int count) {
+    IntToDoubleFunction ratios = ratios(count);
+    return checkpoints.stream().mapToDouble(checkpoint -> timeOf(checkpoint, ratios)).sum();
+  }
+
+  /** LiveCI: from the random samples alone, and a synthetic outlier that stands for a missed spike. */
+  public synchronized OptionalDouble halfWidth() {
+    double[] random = IntStream.range(clusters, measured.size()).mapToDouble(this::slowness).toArray();
+    if (random.length < FEWEST_RANDOM) {
+      return OptionalDouble.empty();
+    }
+    double[] values = Arrays.copyOf(random, random.length + 1);
+    values[random.length] = SYNTHETIC_OUTLIER * Arrays.stream(random).average().orElseThrow();
+    return OptionalDouble.of(Confidence.of(values, 0).halfWidth() * calibration.span());
+  }
+
+  public synchronized boolean isWithin(double target) {
+    return halfWidth().orElse(Double.MAX_VALUE) <= target * runtime(count());
+  }
+
+  /**
+   * Returns this runtime over a baseline's, less one, from the samples that both have. Its interval
+   * comes from their differences, and so is far narrower than either runtime's.
+   */
+  public Optional<Confidence> changeFrom(LiveSample baseline) {
+    int count = Math.min(count(), baseline.count());
+    if (count < clusters + 2) {
+      return Optional.empty();
+    }
+    double[] theirs = baseline.randomSlowness(count);
+    double[] ours = randomSlowness(count);
+    double ratio = runtime(count) / baseline.runtime(count);
+    double mean = Arrays.stream(theirs).average().orElseThrow();
+    double[] residuals = IntStream.range(0, ours.length).mapToDouble(i -> (ours[i] - ratio * theirs[i]) / mean).toArray();
+    return Optional.of(new Confidence(ratio - 1, Confidence.of(residuals, 0).halfWidth()));
+  }
+
+  private synchronized double[] randomSlowness(int count) {
+    return IntStream.range(clusters, count).mapToDouble(this::slowness).toArray();
+  }
+
+  /** Returns the whole run as the samples so far show it. */
+  synchronized Outcome outcome(Configuration config) {
+    IntToDoubleFunction ratios = ratios(count());
+    Set<Integer> sampled = new HashSet<>(order.subList(0, count()));
+    Rows rows = new Rows(config);
+    Map<Integer, Double> clusterTimes = new HashMap<>();
+    for (int i = 0; i < checkpoints.size(); i++) {
+      Calibration.Checkpoint checkpoint = checkpoints.get(i);
+      double time = timeOf(checkpoint, ratios);
+      rows.add(checkpoint.marker(), checkpoint.cluster(), sampled.contains(i) ? Mode.DETAILED : Mode.FAST_FORWARD, checkpoint.stands(), time);
+      clusterTimes.merge(checkpoint.cluster(), time - calibration.sleep() / checkpoints.size(), Double::sum);
+    }
+    Map<Integer, Double> sampledTimes = new HashMap<>();
+    Map<Window, Long> detailed = new HashMap<>();
+    for (int sample = 0; sample < count(); sample++) {
+      sampledTimes.merge(checkpoint(sample).cluster(), slowness(sample), Double::sum);
+      detailed.put(window(sample), measured.get(sample).instructions());
+    }
+    Measurement whole = Measurement.NOTHING;
+    for (int sample = 0; sample < count(); sample++) {
+      Measurement one = measured.get(sample);
+      int cluster = checkpoint(sample).cluster();
+      double scale = clusterTimes.getOrDefault(cluster, 0.0) / Math.max(Double.MIN_NORMAL, sampledTimes.getOrDefault(cluster, 0.0)) / checkpoint(sample).span();
+      whole = whole.plus(one.paddedTo(one.duration(), Cause.WAIT_BARRIER), one.duration() == 0 ? 0 : scale);
+    }
+    return Outcome.of(rows.end(), whole, detailed.values().stream().mapToLong(Long::longValue).sum(), rows.list())
+        .with(halfWidth(), Json.object("checkpoints", checkpoints.size(), "clusters", clusters, "samples", count()));
+  }
+}

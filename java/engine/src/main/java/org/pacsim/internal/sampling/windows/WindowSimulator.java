@@ -1,0 +1,161 @@
+package org.pacsim.internal.sampling.windows;
+
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
+import org.pacsim.internal.isa.BlockDecoder;
+import org.pacsim.internal.machine.Machine;
+import org.pacsim.internal.sampling.Executor;
+import org.pacsim.internal.sampling.Experiment;
+import org.pacsim.internal.sampling.HostTimes;
+import org.pacsim.internal.sampling.Mode;
+import org.pacsim.internal.sampling.Run;
+import org.pacsim.internal.support.Fields;
+import org.pacsim.internal.support.Json;
+import org.pacsim.internal.threads.Measurement;
+import org.pacsim.internal.threads.Scheduler;
+import org.pacsim.internal.threads.Work;
+import org.pacsim.internal.threads.Workload;
+import org.pacsim.internal.trace.Slice;
+import org.pacsim.internal.trace.capture.Capture;
+import org.pacsim.internal.warmup.FootprintWarmup;
+import org.pacsim.internal.warmup.Retention;
+import org.pacsim.internal.warmup.Warmup;
+
+/**
+ * Simulates any window of a capture on a new machine, so that its result depends on nothing else.
+ * The caches are warmed from the footprints before it, which are read backwards. Thread-safe.
+ */
+public final class WindowSimulator {
+  public static final String TASK = "window";
+  public static final List<String> WARMUPS = List.of("mtr", "mru", "livecache", "none");
+
+  /** Locks and flags are recognised from this many chunks before a window. */
+  private static final int LEARNING_CHUNKS = 1;
+
+  /** Warming looks back over at most this many uses for each line of the L3. */
+  private static final int USES_PER_LINE = 32;
+
+  /** What a host thread can use again from one window to the next. */
+  private record Reused(Map<String, BlockDecoder> decoders, Optional<Retention> retention) {}
+
+  private final Capture capture;
+  private final Experiment experiment;
+  private final Map<Integer, Integer> placement;
+  private final HostTimes times;
+  private final Deque<Reused> idle = new java.util.concurrent.ConcurrentLinkedDeque<>();
+
+  public WindowSimulator(Capture capture, Experiment experiment, Map<Integer, Integer> placement, HostTimes times) {
+    this.capture = capture;
+    this.experiment = experiment;
+    this.placement = placement;
+    this.times = times;
+  }
+
+  public static WindowSimulator of(Run run) {
+    return new WindowSimulator(run.capture().orElseThrow(), run.experiment, run.totals().placement(), run.times);
+  }
+
+  /** Simulates windows on the run's executor, and returns their measurements in order. */
+  public static List<Measurement> simulateAll(Run run, List<Window> windows) {
+    WindowSimulator simulator = of(run);
+    Measurement[] measured = new Measurement[windows.size()];
+    AtomicLong done = new AtomicLong();
+    HostTimes.time(run.times.besidesAnalysis, () -> run.surroundings.executor().run(windows.stream().map(window -> simulator.task(window, run::isStopped)).toList(), (index, result) -> {
+      measured[index] = Measurement.fromJson(result);
+      run.progress.update(done.addAndGet(measured[index].instructions()), Mode.DETAILED);
+    }, run::isStopped));
+    run.failIfStopped();
+    return List.of(measured);
+  }
+
+  private Executor.Task task(Window window, BooleanSupplier stopped) {
+    return new Executor.Task() {
+      @Override
+      public Map<String, Object> describe() {
+        return Json.object("kind", TASK, "capture", capture.path().toAbsolutePath().toString(), "experiment", experiment.toJson(),
+            "placement", new TreeMap<>(placement), "window", window.toJson());
+      }
+
+      @Override
+      public Map<String, Object> run() {
+        return simulate(window, stopped).toJson();
+      }
+    };
+  }
+
+  /** Does what a task's description says. */
+  public static Map<String, Object> runTask(Fields task, Capture capture, Experiment experiment) {
+    Map<Integer, Integer> placement = new HashMap<>();
+    Fields cores = task.object("placement");
+    cores.map().keySet().forEach(id -> placement.put(Integer.valueOf(id.toString()), (int) cores.whole(id.toString())));
+    return new WindowSimulator(capture, experiment, placement, new HostTimes()).simulate(Window.fromJson(task.object("window")), () -> false).toJson();
+  }
+
+  /** Throws a {@link CancellationException} as soon as it is cancelled. */
+  public Measurement simulate(Window window, BooleanSupplier cancelled) {
+    Reused reused = idle.pollFirst();
+    Reused mine = reused != null ? reused : new Reused(new HashMap<>(), Warmup.retention(experiment.warmup(), experiment.config()));
+    Machine machine = new Machine(experiment.config(), mine.decoders());
+    HostTimes.time(times.warmup, () -> mine.retention().ifPresent(retention ->
+        FootprintWarmup.replay(FootprintWarmup.select(usesBefore(window.lead()), retention), machine)));
+    Measurement measured = HostTimes.timed(times.detail, () -> simulate(machine, window, cancelled));
+    idle.addFirst(mine);
+    return measured;
+  }
+
+  private int coreOf(int thread) {
+    return Math.floorMod(placement.getOrDefault(thread, thread), experiment.config().cores());
+  }
+
+  private Iterator<FootprintWarmup.Use> usesBefore(long number) {
+    Iterator<Slice> slices = capture.backwardsFrom(number);
+    return new Iterator<>() {
+      private long left = (long) USES_PER_LINE * experiment.config().lines("l3");
+
+      @Override
+      public boolean hasNext() {
+        return left > 0 && slices.hasNext();
+      }
+
+      @Override
+      public FootprintWarmup.Use next() {
+        Slice slice = slices.next();
+        left -= slice.footprint.entries() + 1;
+        return new FootprintWarmup.Use(slice.footprint, coreOf(slice.thread));
+      }
+    };
+  }
+
+  private Measurement simulate(Machine machine, Window window, BooleanSupplier cancelled) {
+    Workload workload = new Workload(capture.replayFrom(window.lead(), LEARNING_CHUNKS), experiment.config().cores(), false);
+    workload.placeBy(this::coreOf);
+    Work work = workload.next();
+    while (work != null && work.slice().number < window.lead()) {
+      work = workload.next();
+    }
+    Measurement measured = Measurement.NOTHING;
+    for (long end : List.of(window.first(), window.end())) {
+      Scheduler scheduler = new Scheduler(machine);
+      for (; work != null && work.slice().number < end; work = workload.next()) {
+        if (cancelled.getAsBoolean()) {
+          throw new CancellationException();
+        }
+        // Sleeps are known exactly from the survey, so the sample leaves them out.
+        scheduler.add(experiment.method().equals("barrier-intervals") ? work : work.withoutSleeps());
+        scheduler.runUntil(Scheduler.NEVER);
+      }
+      scheduler.finish();
+      scheduler.runUntil(Scheduler.NEVER);
+      measured = scheduler.measurement();
+    }
+    return measured;
+  }
+}
