@@ -20,6 +20,7 @@
     <maven.compiler.source>17</maven.compiler.source>
     <maven.compiler.target>17</maven.compiler.target>
     <pacsim.root>${maven.multiModuleProjectDirectory}</pacsim.root>
+    <pacsim.skipPackages>false</pacsim.skipPackages>
     <jackson.version>2.19.4</jackson.version>
     <jna.version>5.18.1</jna.version>
     <jmh.version>1.37</jmh.version>
@@ -92,6 +93,10 @@
         <version>2.46.1</version>
         <configuration>
           <java>
+            <includes>
+              <include>src/*/java/**/*.java</include>
+              <include>examples/**/*.java</include>
+            </includes>
             <googleJavaFormat>
               <version>1.28.0</version>
             </googleJavaFormat>
@@ -104,6 +109,10 @@
         <version>3.6.0</version>
         <configuration>
           <configLocation>${pacsim.root}/.ci/checkstyle.xml</configLocation>
+          <sourceDirectories>
+            <sourceDirectory>${project.basedir}/src/main/java</sourceDirectory>
+            <sourceDirectory>${project.basedir}/examples</sourceDirectory>
+          </sourceDirectories>
           <includeTestSourceDirectory>true</includeTestSourceDirectory>
           <excludeGeneratedSources>true</excludeGeneratedSources>
           <consoleOutput>true</consoleOutput>

@@ -7,6 +7,11 @@
     <property name="max" value="500"/>
     <property name="fileExtensions" value="java"/>
   </module>
+  <!-- Error Prone wants a result that is dropped on purpose to be named so. -->
+  <module name="SuppressionSingleFilter">
+    <property name="checks" value="UnusedLocalVariable"/>
+    <property name="message" value="'unused'"/>
+  </module>
   <module name="TreeWalker">
     <module name="AvoidStarImport"/>
     <module name="ConstantName"/>

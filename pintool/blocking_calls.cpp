@@ -53,7 +53,9 @@ void beforeFutex(Thread& thread) {
   if (command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET) {
     const bool isRealTime = (operation & FUTEX_CLOCK_REALTIME) != 0;
     thread.syscall.timeout =
-        command == FUTEX_WAIT ? durationAt(timeout) : timeUntil(thread, timeout, isRealTime ? CLOCK_REALTIME : CLOCK_MONOTONIC);
+        command == FUTEX_WAIT
+            ? durationAt(timeout)
+            : timeUntil(thread, timeout, isRealTime ? CLOCK_REALTIME : CLOCK_MONOTONIC);
     session->memory.readFutex(thread, address);
     if (peek(address, sizeof threads) == threads) {
       waits.block(thread, address);
@@ -208,7 +210,9 @@ void afterBlockingCall(Thread& thread, std::int64_t result) {
     thread.lastClockReading = 0;
   }
   if (call.number == SYS_clock_gettime || call.number == SYS_gettimeofday) {
-    thread.lastClockReading = call.number == SYS_clock_gettime ? durationAt(call.arguments[1]) : durationAt(call.arguments[0], kMicrosecond);
+    thread.lastClockReading = call.number == SYS_clock_gettime
+                                  ? durationAt(call.arguments[1])
+                                  : durationAt(call.arguments[0], kMicrosecond);
   }
 }
 

@@ -34,7 +34,9 @@ class Wire {
 
   // Values that are updated in place must be aligned.
   void zeroLong() { padTo(8, 7, kPadding).put(kInt64, 1).put(0, 8); }
-  void twoZeroLongs() { padTo(8, 7, kPadding).put(kLongs, 1).put(2, 8).put(2, 8).put(0, 8).put(0, 8); }
+  void twoZeroLongs() {
+    padTo(8, 7, kPadding).put(kLongs, 1).put(2, 8).put(2, 8).put(0, 8).put(0, 8);
+  }
 
  private:
   enum Code : std::uint8_t {
@@ -128,7 +130,8 @@ std::string segmentName(std::uint32_t cycle) {
   std::uint32_t day = cycle;
   for (std::uint32_t year = 1970;; year++) {
     const bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-    const std::array<std::uint32_t, 12> lengths = {31, leap ? 29U : 28U, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
+    const std::array<std::uint32_t, 12> lengths = {
+        31, leap ? 29U : 28U, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
     for (std::uint32_t month = 0; month < lengths.size(); day -= lengths[month++]) {
       if (day < lengths[month]) {
         return std::to_string((year * 100 + month + 1) * 100 + day + 1) + "F.cq4";

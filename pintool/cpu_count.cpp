@@ -78,7 +78,8 @@ void disguiseHostAfter(const Thread::Syscall& call, std::int64_t result, std::ui
       poke(call.arguments[2] + offset, offset == 0 ? ~std::uint64_t{0} >> (64 - cores) : 0);
     }
   } else if (result >= 0 && (call.number == SYS_openat || call.number == SYS_open)) {
-    replaceFile(result, disguisedContents(call.arguments[call.number == SYS_openat ? 1 : 0], cores));
+    replaceFile(result,
+                disguisedContents(call.arguments[call.number == SYS_openat ? 1 : 0], cores));
   }
 }
 

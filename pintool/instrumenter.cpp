@@ -63,7 +63,9 @@ std::uint64_t bitOf(REG partial) {
   if (reg >= REG_GR_BASE && reg <= REG_GR_LAST) {
     return std::uint64_t{1} << (reg - REG_GR_BASE);
   }
-  const int bit = REG_is_xmm_ymm_zmm(reg) ? kFirstVectorBit + reg % 16 : reg == REG_GFLAGS ? kFlagsBit : kFlagsBit + 1;
+  const int bit = REG_is_xmm_ymm_zmm(reg) ? kFirstVectorBit + reg % 16
+                  : reg == REG_GFLAGS     ? kFlagsBit
+                                          : kFlagsBit + 1;
   return std::uint64_t{1} << bit;
 }
 
@@ -180,7 +182,8 @@ void instrumentOperands(INS ins, ADDRINT slot, const Dataflow& flow, REG toolReg
   if (INS_HasScatteredMemoryAccess(ins)) {
     const ADDRINT written = INS_IsMemoryWrite(ins) ? kAccessWritten : 0;
     INS_InsertCall(ins, IPOINT_BEFORE, reinterpret_cast<AFUNPTR>(onGather), IARG_REG_VALUE,
-                   toolRegister, IARG_ADDRINT, slot | written, IARG_MULTI_MEMORYACCESS_EA, IARG_END);
+                   toolRegister, IARG_ADDRINT, slot | written, IARG_MULTI_MEMORYACCESS_EA,
+                   IARG_END);
     return;
   }
   for (const UINT32 index : memoryOperands(ins)) {
@@ -235,7 +238,8 @@ VOID onTrace(TRACE trace, VOID* data) {
         instrument(run, code);
       }
       run.push_back(ins);
-      if (INS_HasRealRep(ins) || (INS_Opcode(ins) == XED_ICLASS_XCHG && usesOneRegisterTwice(ins))) {
+      if (INS_HasRealRep(ins) ||
+          (INS_Opcode(ins) == XED_ICLASS_XCHG && usesOneRegisterTwice(ins))) {
         instrument(run, code);
       }
     }

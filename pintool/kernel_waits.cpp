@@ -19,6 +19,8 @@ void KernelWaits::block(Thread& thread, std::uint64_t cause) {
   thread.waitsFor = cause;
   thread.waitOrder = ++waits_;
   thread.waitStart = thread.now();
+  thread.deadline =
+      thread.syscall.timeout > 0 ? thread.now() + virtualDuration(thread.syscall.timeout) : kNever;
   thread.wake = 0;
   thread.woken = false;
   thread.unexplainedSpin = 0;
@@ -105,9 +107,11 @@ void KernelWaits::resume(Thread& thread, bool wokenByKernel, bool timedOut) {
   if (thread.waitsFor != 0 && thread.woken) {
     thread.log.add(EventKind::Resume, thread.waitsFor, thread.wake);
   } else if (timedOut) {
-    thread.log.add(EventKind::Sleep, thread.waitsFor, static_cast<std::uint64_t>(thread.syscall.timeout));
+    thread.log.add(EventKind::Sleep, thread.waitsFor,
+                   static_cast<std::uint64_t>(thread.syscall.timeout));
   }
   thread.waitsFor = 0;
+  thread.deadline = kNever;
   thread.returned = false;
   thread.inKernel = false;
 }

@@ -15,7 +15,8 @@ class KernelWaits {
   static constexpr std::uint64_t kAnyChannel = 1;
   static constexpr std::uint64_t kNothing = 2;
 
-  KernelWaits(Scheduler& scheduler, ControlPage& control) : scheduler_(scheduler), control_(control) {}
+  KernelWaits(Scheduler& scheduler, ControlPage& control)
+      : scheduler_(scheduler), control_(control) {}
 
   void block(Thread& thread, std::uint64_t cause);
   void sleep(Thread& thread, std::int64_t nanoseconds);

@@ -25,7 +25,8 @@ __attribute__((visibility("default"))) int main(int argc, char** argv) {
     fail("start this tool with pacsim's pin launcher, which also starts the engine");
   }
   const std::string& directory = sessionKnob.Value();
-  auto* control = reinterpret_cast<ControlPage*>(mapFile(directory + "/control", sizeof(ControlPage)));
+  auto* control =
+      reinterpret_cast<ControlPage*>(mapFile(directory + "/control", sizeof(ControlPage)));
   if (control->version != kControlVersion) {
     fail("the tool and the engine come from different releases");
   }

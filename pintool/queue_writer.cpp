@@ -66,7 +66,8 @@ std::uint8_t*& QueueWriter::mappingOf(std::uint32_t cycle) {
 std::uint8_t* QueueWriter::obtainSegment(const std::string& path) {
   const std::uint32_t oldest = control_.recycledSegments;
   waiting_ = true;
-  while (control_.segments - oldest == control_.segmentLimit && control_.releasedSegments == oldest) {
+  while (control_.segments - oldest == control_.segmentLimit &&
+         control_.releasedSegments == oldest) {
     if (!waitWhile(control_.releasedSegments, oldest, 500 * kMillisecond) &&
         syscall(SYS_kill, control_.enginePid, 0) != 0) {
       fail("the engine has ended");

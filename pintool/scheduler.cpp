@@ -6,7 +6,6 @@
 namespace pacsim {
 namespace {
 
-constexpr Time kNever = ~Time{0} / 2;
 constexpr std::int64_t kMostPatience = 8 * kMillisecond;
 constexpr std::int64_t kLeastPatience = kMillisecond / 16;
 
@@ -24,7 +23,11 @@ Time dueTime(const Thread& thread) {
 }  // namespace
 
 Scheduler::Scheduler(Lock& lock, ControlPage& control, QueueWriter& queue)
-    : lock_(lock), control_(control), queue_(queue), encoder_(queue, control), patience_(kMostPatience) {}
+    : lock_(lock),
+      control_(control),
+      queue_(queue),
+      encoder_(queue, control),
+      patience_(kMostPatience) {}
 
 Thread& Scheduler::adopt(std::uint32_t id) {
   auto* thread = new Thread;
@@ -109,8 +112,12 @@ void Scheduler::chooseHolder() {
   holder_ = nullptr;
   Time earliest = kNever;
   rival_ = kNever;
+  // No thread passes another's deadline, however late the host lets that wait run out.
+  const bool anyRuns = std::any_of(threads_.begin(), threads_.end(),
+                                   [](const Thread* thread) { return dueTime(*thread) != kNever; });
   for (Thread* thread : threads_) {
-    const Time due = dueTime(*thread);
+    const Time due =
+        anyRuns && thread->state == Thread::kBlocked ? thread->deadline : dueTime(*thread);
     rival_ = std::min(rival_, std::max(due, earliest));
     if (due < earliest) {
       earliest = due;
@@ -165,6 +172,7 @@ void Scheduler::awaitTurn(Thread& thread) {
     patience_ = std::max(patience_ / 2, kLeastPatience);
     if (holder_->inKernel && !holder_->returned && !holder_->forks) {
       holder_->state = Thread::kBlocked;
+      holder_->deadline = kNever;
       passTurn(*holder_);
     } else if (!thread.inKernel) {
       break;

@@ -28,7 +28,6 @@ struct Session {
   SharedMemory memory;
   KernelWaits waits;
   bool threaded = false;
-  
 };
 
 extern Session* session;

@@ -39,9 +39,8 @@ class Iteration {
     });
     // The second pass sees polled values that cross the point at which the iteration was cut.
     for (int pass = 0; pass < 2; pass++) {
-      forEachInstruction([&](const Dataflow& flow, const std::uint64_t* slot) {
-        follow(flow, slot, pass == 1);
-      });
+      forEachInstruction(
+          [&](const Dataflow& flow, const std::uint64_t* slot) { follow(flow, slot, pass == 1); });
     }
   }
 
@@ -110,7 +109,8 @@ class Iteration {
     for (std::uint64_t bits = flow.writes; bits != 0; bits &= bits - 1) {
       registers_[__builtin_ctzll(bits)] = origin;
     }
-    Cell* cell = flow.slots > 0 && isWrite(slot[flow.slots - 1]) ? written(slot[flow.slots - 1]) : nullptr;
+    Cell* cell =
+        flow.slots > 0 && isWrite(slot[flow.slots - 1]) ? written(slot[flow.slots - 1]) : nullptr;
     if (cell != nullptr) {
       cell->origin = origin;
     }
@@ -156,7 +156,8 @@ std::ptrdiff_t repeatingBlocks(const SliceLog& log, std::int64_t after, std::ptr
 }  // namespace
 
 Spin findSpin(const SliceLog& log, std::int64_t after, bool sawPause) {
-  const std::ptrdiff_t longest = std::min(sawPause ? kLongestBackoff : kLongestPeriod, log.blocks() / 2);
+  const std::ptrdiff_t longest =
+      std::min(sawPause ? kLongestBackoff : kLongestPeriod, log.blocks() / 2);
   std::ptrdiff_t comparisons = kComparisons;
   std::size_t slots = 0;
   for (std::ptrdiff_t period = 1; period <= longest && comparisons > 0; period++) {

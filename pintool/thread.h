@@ -12,6 +12,7 @@ namespace pacsim {
 
 // Virtual time counts instructions, each at its thread's cost.
 using Time = std::uint64_t;
+constexpr Time kNever = ~Time{0} / 2;
 
 struct Thread {
   enum State : std::uint8_t {
@@ -56,6 +57,7 @@ struct Thread {
   std::uint64_t waitsFor = 0;  // a futex's address, or a channel
   std::uint64_t waitOrder = 0;
   Time waitStart = 0;
+  Time deadline = kNever;
   std::uint32_t wake = 0;  // the number of the newest wake that could have ended the wait
   bool woken = false;
   bool returned = false;  // from the kernel, and waiting for its turn

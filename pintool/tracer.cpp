@@ -51,12 +51,14 @@ bool parks(Thread& thread, const Block& next, bool turnIsOver) {
   const SliceLog& log = thread.log;
   const Block* last = log.lastBlock();
   thread.sawPause = thread.sawPause || next.pauses;
-  const bool suspected = (next.pauses || next.mayBeSpinning || (last != nullptr && last->mayBeSpinning)) &&
-                         log.instructions() >= thread.nextSpinCheck;
+  const bool suspected =
+      (next.pauses || next.mayBeSpinning || (last != nullptr && last->mayBeSpinning)) &&
+      log.instructions() >= thread.nextSpinCheck;
   if (!session->threaded || !(turnIsOver || log.isFull() || suspected)) {
     return false;
   }
-  if (thread.state == Thread::kParked && !turnIsOver && !log.isFull() && !session->scheduler.hasRunnableRival()) {
+  if (thread.state == Thread::kParked && !turnIsOver && !log.isFull() &&
+      !session->scheduler.hasRunnableRival()) {
     thread.nextSpinCheck = kSliceInstructions;
     return false;
   }
@@ -101,7 +103,8 @@ void endSlice(Thread& thread, bool passesTurn, bool parked) {
 std::int64_t budget(const Thread& thread) {
   const Time end = session->scheduler.roundEnd();
   const Time now = thread.now();
-  const auto inRound = now < end ? static_cast<std::int64_t>((end - now) / thread.cost) + 1 : kGrace;
+  const auto inRound =
+      now < end ? static_cast<std::int64_t>((end - now) / thread.cost) + 1 : kGrace;
   return std::min(inRound, kSliceInstructions - thread.log.instructions());
 }
 
@@ -165,7 +168,8 @@ VOID onAtomic(Thread* thread, ADDRINT operand, ADDRINT address) {
   const std::uint64_t access = accessOf(operand, address);
   thread->log.blockSlots[operand & kOperandSlot] = access;
   if (session->threaded) {
-    defer(*thread, access, (operand & kOperandAdds) != 0 ? EventKind::AtomicAdd : EventKind::AtomicOther);
+    defer(*thread, access,
+          (operand & kOperandAdds) != 0 ? EventKind::AtomicAdd : EventKind::AtomicOther);
   }
 }
 

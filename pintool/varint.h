@@ -17,7 +17,8 @@ inline std::uint8_t* putVarint(std::uint8_t* out, std::uint64_t value) {
 
 // Maps differences near zero, of either sign, to small numbers.
 inline std::uint64_t zigzag(std::uint64_t difference) {
-  return (difference << 1) ^ static_cast<std::uint64_t>(static_cast<std::int64_t>(difference) >> 63);
+  return (difference << 1) ^
+         static_cast<std::uint64_t>(static_cast<std::int64_t>(difference) >> 63);
 }
 
 }  // namespace pacsim

@@ -66,6 +66,20 @@
               <executable>${pacsim.root}/scripts/lib/assemble</executable>
             </configuration>
           </execution>
+          <execution>
+            <id>distribute</id>
+            <phase>package</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <executable>${pacsim.root}/scripts/lib/distribute</executable>
+              <arguments>
+                <argument>${project.version}</argument>
+              </arguments>
+              <skip>${pacsim.skipPackages}</skip>
+            </configuration>
+          </execution>
         </executions>
       </plugin>
     </plugins>

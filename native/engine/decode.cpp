@@ -15,7 +15,15 @@ enum Field : std::uint8_t {
   kOperandCount,
   kFirstOperand
 };
-enum OperandField : std::uint8_t { kKind, kAccess, kBits, kRegister, kIndex, kValue, kOperandFields };
+enum OperandField : std::uint8_t {
+  kKind,
+  kAccess,
+  kBits,
+  kRegister,
+  kIndex,
+  kValue,
+  kOperandFields
+};
 enum Kind : std::uint8_t { kOther, kIsRegister, kIsMemory, kIsAddress, kIsImmediate };
 enum Trait : std::uint8_t { kAtomic = 1, kRepeats = 2, kVex = 4 };
 enum Access : std::uint8_t { kRead = 1, kWritten = 2, kHidden = 4, kConditional = 8 };
@@ -86,7 +94,8 @@ int pacsimDecode(const std::uint8_t* code, int offset, int size, int* out) {
   out[kTraits] = (x86::isAtomic(ins, operands) ? kAtomic : 0) | (x86::repeats(ins) ? kRepeats : 0) |
                  (vex ? kVex : 0);
   out[kFlagsTested] = static_cast<int>(flags.tested);
-  out[kFlagsChanged] = static_cast<int>(flags.modified | flags.set_0 | flags.set_1 | flags.undefined);
+  out[kFlagsChanged] =
+      static_cast<int>(flags.modified | flags.set_0 | flags.set_1 | flags.undefined);
   out[kOperandCount] = ins.operand_count;
   int* next = out + kFirstOperand;
   for (int i = 0; i < ins.operand_count; i++, next += kOperandFields) {

@@ -46,7 +46,9 @@ void startTool() {
 
 using host::tool;
 
-VOID registerKnob(const std::string& name, std::string* value) { host::knobs()["-" + name] = value; }
+VOID registerKnob(const std::string& name, std::string* value) {
+  host::knobs()["-" + name] = value;
+}
 
 BOOL PIN_Init(INT32 argc, CHAR** argv) {
   for (int i = 1; i < argc; i += 2) {

@@ -92,7 +92,8 @@ void resolveExecutable(std::string& program, Words& arguments) {
     Elf64_Ehdr header{};
     std::memcpy(&header, start.data(), std::min(start.size(), sizeof header));
     if (std::memcmp(header.e_ident, ELFMAG, SELFMAG) != 0) {
-      fail("cannot run " + program + ": neither an ELF executable nor a script that starts with #!");
+      fail("cannot run " + program +
+           ": neither an ELF executable nor a script that starts with #!");
     }
     if (header.e_ident[EI_CLASS] != ELFCLASS64 || header.e_machine != EM_X86_64) {
       fail("cannot run " + program + ": it is " +

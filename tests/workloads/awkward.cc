@@ -161,7 +161,8 @@ long crash() {
   startBusyThreads();
   compute(200000);
   (void)std::signal(SIGSEGV, SIG_DFL);
-  *static_cast<volatile int*>(mmap(nullptr, 4096, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)) = 1;
+  *static_cast<volatile int*>(mmap(nullptr, 4096, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)) =
+      1;
   return 0;
 }
 
@@ -182,10 +183,20 @@ long forever() {
 }  // namespace
 
 int main(int argc, char** argv) {
-  const std::map<std::string, long (*)()> all = {
-      {"signals", signals}, {"faults", faults}, {"exceptions", exceptions}, {"libraries", libraries},
-      {"generated", generated}, {"clock", clockLoop}, {"descriptors", descriptors}, {"input", input},
-      {"misaligned", misaligned}, {"forks", forks}, {"exits", exits}, {"crash", crash}, {"avx512", avx512}, {"forever", forever}};
+  const std::map<std::string, long (*)()> all = {{"signals", signals},
+                                                 {"faults", faults},
+                                                 {"exceptions", exceptions},
+                                                 {"libraries", libraries},
+                                                 {"generated", generated},
+                                                 {"clock", clockLoop},
+                                                 {"descriptors", descriptors},
+                                                 {"input", input},
+                                                 {"misaligned", misaligned},
+                                                 {"forks", forks},
+                                                 {"exits", exits},
+                                                 {"crash", crash},
+                                                 {"avx512", avx512},
+                                                 {"forever", forever}};
   for (int i = 1; i < argc; i++) {
     const auto found = all.find(argv[i]);
     std::printf("%s %ld\n", argv[i], found == all.end() ? -1 : found->second());

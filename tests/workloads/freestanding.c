@@ -15,7 +15,10 @@ static int generation;
 
 static void system_call(long number, long first, long second, long third) {
   register long timeout __asm__("r10") = 0;
-  __asm__ volatile("syscall" : "+a"(number) : "D"(first), "S"(second), "d"(third), "r"(timeout) : "rcx", "r11", "memory");
+  __asm__ volatile("syscall"
+                   : "+a"(number)
+                   : "D"(first), "S"(second), "d"(third), "r"(timeout)
+                   : "rcx", "r11", "memory");
 }
 
 static void meet(void) {

@@ -56,12 +56,14 @@ static void cpus(void) {
   const int allowed = CPU_COUNT(&set);
   CPU_ZERO(&set);
   CPU_SET(allowed - 1, &set);
-  printf("%d %ld %ld %d %d\n", allowed, sysconf(_SC_NPROCESSORS_ONLN), sysconf(_SC_NPROCESSORS_CONF),
-         omp_get_max_threads(), sched_setaffinity(0, sizeof set, &set));
+  printf("%d %ld %ld %d %d\n", allowed, sysconf(_SC_NPROCESSORS_ONLN),
+         sysconf(_SC_NPROCESSORS_CONF), omp_get_max_threads(),
+         sched_setaffinity(0, sizeof set, &set));
 }
 
 int main(int argc, char** argv) {
-  static const struct scenario all[] = {ENTRY(eight), ENTRY(sixty_four), ENTRY(hundred_forty), ENTRY(nested),
-                                        ENTRY(thousand), ENTRY(cpus), {NULL, NULL, NULL}};
+  static const struct scenario all[] = {ENTRY(eight),      ENTRY(sixty_four), ENTRY(hundred_forty),
+                                        ENTRY(nested),     ENTRY(thousand),   ENTRY(cpus),
+                                        {NULL, NULL, NULL}};
   return run_scenarios(all, argc, argv);
 }

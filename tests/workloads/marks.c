@@ -5,9 +5,9 @@ __attribute__((noinline)) void __parsec_roi_begin(void) { __asm__ volatile(""); 
 
 __attribute__((noinline)) void __parsec_roi_end(void) { __asm__ volatile("nop"); }
 
-#define SNIPER(command)                                                        \
-  do {                                                                         \
-    unsigned long stored = (command);                                          \
+#define SNIPER(command)                                                         \
+  do {                                                                          \
+    unsigned long stored = (command);                                           \
     __asm__ volatile("mov %0, %%rax; xchg %%bx, %%bx" : : "g"(stored) : "rax"); \
   } while (0)
 

@@ -1,4 +1,5 @@
-// Latencies, parallelism, sharing and bandwidth of the memory system. MemoryTest has the arithmetic.
+// Latencies, parallelism, sharing and bandwidth of the memory system. MemoryTest has the
+// arithmetic.
 #include <stdint.h>
 
 #include "scenario.h"
@@ -112,9 +113,16 @@ static void scanned_working_set(void) {
 }
 
 int main(int argc, char** argv) {
-  static const struct scenario all[] = {
-      {"chase_l1", chase, in_l1}, {"chase_l2", chase, in_l2}, {"chase_l3", chase, in_l3}, {"chase_dram", chase, in_dram},
-      {"chase_many", chase_many, in_dram}, ENTRY(shared_line), ENTRY(padded_lines), {"streaming", streaming, allocate_stream},
-      {"streaming_alone", streaming_alone, allocate_stream}, {"scanned", scanned_working_set, allocate_stream}, {NULL, NULL, NULL}};
+  static const struct scenario all[] = {{"chase_l1", chase, in_l1},
+                                        {"chase_l2", chase, in_l2},
+                                        {"chase_l3", chase, in_l3},
+                                        {"chase_dram", chase, in_dram},
+                                        {"chase_many", chase_many, in_dram},
+                                        ENTRY(shared_line),
+                                        ENTRY(padded_lines),
+                                        {"streaming", streaming, allocate_stream},
+                                        {"streaming_alone", streaming_alone, allocate_stream},
+                                        {"scanned", scanned_working_set, allocate_stream},
+                                        {NULL, NULL, NULL}};
   return run_scenarios(all, argc, argv);
 }

@@ -66,20 +66,24 @@ static void dynamic(void) { dynamic_loop(208); }
 
 static void dynamic_long(void) { dynamic_loop(2400); }
 
-// A million instructions too.
+// A million instructions too, slow enough to dwarf what the runtime spends on each task.
 static void tasks(void) {
 #pragma omp parallel
 #pragma omp single
   for (int i = 0; i < 32; i++) {
 #pragma omp task
-    work(60000);
+    slow_work(440000);
   }
 }
 
 int main(int argc, char** argv) {
-  static const struct scenario all[] = {
-      {"barriers", barriers, start_team}, {"regions", regions, start_team}, {"critical_light", critical_light, start_team},
-      {"critical_heavy", critical_heavy, start_team}, {"dynamic", dynamic, start_team}, {"dynamic_long", dynamic_long, start_team},
-      {"tasks", tasks, start_team}, {NULL, NULL, NULL}};
+  static const struct scenario all[] = {{"barriers", barriers, start_team},
+                                        {"regions", regions, start_team},
+                                        {"critical_light", critical_light, start_team},
+                                        {"critical_heavy", critical_heavy, start_team},
+                                        {"dynamic", dynamic, start_team},
+                                        {"dynamic_long", dynamic_long, start_team},
+                                        {"tasks", tasks, start_team},
+                                        {NULL, NULL, NULL}};
   return run_scenarios(all, argc, argv);
 }

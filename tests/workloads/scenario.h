@@ -14,14 +14,20 @@ enum { THREADS = 8 };
 static inline void work(long cycles) {
   long count = cycles / 12;
   long value = 3;
-  __asm__ volatile("1: .rept 4; imul %1, %1; .endr; dec %0; jnz 1b" : "+r"(count), "+r"(value) : : "cc");
+  __asm__ volatile("1: .rept 4; imul %1, %1; .endr; dec %0; jnz 1b"
+                   : "+r"(count), "+r"(value)
+                   :
+                   : "cc");
 }
 
 // Dependent divisions of 22 cycles each on gainestown: the same time in far fewer instructions.
 static inline void slow_work(long cycles) {
   long count = cycles / 88;
   double value = 1;
-  __asm__ volatile("1: .rept 4; divsd %1, %1; .endr; dec %0; jnz 1b" : "+r"(count), "+x"(value) : : "cc");
+  __asm__ volatile("1: .rept 4; divsd %1, %1; .endr; dec %0; jnz 1b"
+                   : "+r"(count), "+x"(value)
+                   :
+                   : "cc");
 }
 
 // Runs body(0) to body(count - 1) at once, the first on the calling thread.
@@ -45,7 +51,8 @@ struct scenario {
   void (*prepare)(void);  // outside the region of interest; may be null
 };
 
-#define ENTRY(name) {#name, name, NULL}
+#define ENTRY(name) \
+  { #name, name, NULL }
 
 // Takes a list that ends with an entry without a name.
 static inline int run_scenarios(const struct scenario* all, int argc, char** argv) {

@@ -57,11 +57,11 @@ static void* rounds(void* id) {
   return NULL;
 }
 
-#define BARRIER_SCENARIO(kind)                       \
-  static void barrier_##kind(void) {                 \
-    pthread_barrier_init(&barrier, NULL, THREADS);   \
-    meet = meet_##kind;                              \
-    together(THREADS, rounds);                       \
+#define BARRIER_SCENARIO(kind)                     \
+  static void barrier_##kind(void) {               \
+    pthread_barrier_init(&barrier, NULL, THREADS); \
+    meet = meet_##kind;                            \
+    together(THREADS, rounds);                     \
   }
 BARRIER_SCENARIO(pthread)
 BARRIER_SCENARIO(condition)
@@ -133,8 +133,8 @@ static void contention(void (*kind)(long), long cycles_inside, long cycles_outsi
   together(THREADS, contend);
 }
 
-#define LOCK_SCENARIOS(kind)                                                    \
-  static void kind##_light(void) { contention(hold_##kind, 1200, 58800); }      \
+#define LOCK_SCENARIOS(kind)                                               \
+  static void kind##_light(void) { contention(hold_##kind, 1200, 58800); } \
   static void kind##_heavy(void) { contention(hold_##kind, 12000, 12000); }
 LOCK_SCENARIOS(mutex)
 LOCK_SCENARIOS(write)
@@ -169,9 +169,7 @@ static long token;
 static pthread_cond_t token_moved[THREADS];
 static sem_t turns[THREADS];
 static int pipes[THREADS][2];
-static struct {
-  _Alignas(64) volatile int raised;
-} flags[THREADS];
+static struct { _Alignas(64) volatile int raised; } flags[THREADS];
 
 static void await_condition(long id) {
   pthread_mutex_lock(&mutex);
@@ -322,7 +320,7 @@ static void wait_for_permit(long microseconds) {
 // The first wait runs out. The second would on the host, but in simulated time the post is sooner.
 static void* timed_waiter(void* id) {
   if (id == NULL) {
-    wait_for_permit(500);
+    wait_for_permit(300);
     wait_for_permit(3000);
     work(266000);
   } else {
@@ -338,12 +336,19 @@ static void timed_waits(void) {
 }
 
 int main(int argc, char** argv) {
-  static const struct scenario all[] = {
-      ENTRY(barrier_pthread), ENTRY(barrier_condition), ENTRY(barrier_spinning),
-      ENTRY(mutex_light), ENTRY(mutex_heavy), ENTRY(write_light), ENTRY(write_heavy), ENTRY(read_light), ENTRY(read_heavy),
-      ENTRY(spin_light), ENTRY(spin_heavy), ENTRY(exchange_light), ENTRY(exchange_heavy), ENTRY(semaphore_light),
-      ENTRY(semaphore_heavy), ENTRY(mutex_uncontended), ENTRY(ring_condition), ENTRY(ring_semaphore), ENTRY(ring_pipe),
-      ENTRY(ring_pause), ENTRY(ring_busy), ENTRY(ring_fence), ENTRY(ring_yield), ENTRY(join_late), ENTRY(slow_producer),
-      ENTRY(sleeps), ENTRY(timed_waits), {NULL, NULL, NULL}};
+  static const struct scenario all[] = {ENTRY(barrier_pthread),  ENTRY(barrier_condition),
+                                        ENTRY(barrier_spinning), ENTRY(mutex_light),
+                                        ENTRY(mutex_heavy),      ENTRY(write_light),
+                                        ENTRY(write_heavy),      ENTRY(read_light),
+                                        ENTRY(read_heavy),       ENTRY(spin_light),
+                                        ENTRY(spin_heavy),       ENTRY(exchange_light),
+                                        ENTRY(exchange_heavy),   ENTRY(semaphore_light),
+                                        ENTRY(semaphore_heavy),  ENTRY(mutex_uncontended),
+                                        ENTRY(ring_condition),   ENTRY(ring_semaphore),
+                                        ENTRY(ring_pipe),        ENTRY(ring_pause),
+                                        ENTRY(ring_busy),        ENTRY(ring_fence),
+                                        ENTRY(ring_yield),       ENTRY(join_late),
+                                        ENTRY(slow_producer),    ENTRY(sleeps),
+                                        ENTRY(timed_waits),      {NULL, NULL, NULL}};
   return run_scenarios(all, argc, argv);
 }

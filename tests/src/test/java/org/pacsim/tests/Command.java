@@ -37,7 +37,10 @@ final class Command {
 
   private Command(Object... words) {
     builder.command(new ArrayList<>()).directory(out.getParent().toFile());
-    builder.redirectOutput(out.toFile()).redirectError(err.toFile()).redirectInput(new File("/dev/null"));
+    builder
+        .redirectOutput(out.toFile())
+        .redirectError(err.toFile())
+        .redirectInput(new File("/dev/null"));
     builder.environment().keySet().removeIf(name -> name.startsWith("OMP_"));
     add(words);
   }
@@ -53,7 +56,10 @@ final class Command {
 
   /** Returns a new directory, which the next build removes. */
   static Path scratch() {
-    return io(() -> Files.createTempDirectory(Files.createDirectories(ROOT.resolve("tests/target/scratch")), "t"));
+    return io(
+        () ->
+            Files.createTempDirectory(
+                Files.createDirectories(ROOT.resolve("tests/target/scratch")), "t"));
   }
 
   static <T> T io(Callable<T> action) {

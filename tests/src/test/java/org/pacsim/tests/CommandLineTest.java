@@ -17,12 +17,40 @@ class CommandLineTest {
   @Test
   void thePinFormStartsTheEngineAndReturnsWithTheResults() {
     Path directory = Command.scratch();
-    Command pin = Command.of(Command.ROOT.resolve("scripts/pin"), "-t", "pacsim.so", "-config", "skylake", "-cores", 2, "-set", "core.rob=64",
-        "-method", "full", "-output", directory, "-record", directory.resolve("capture"), "--", Programs.bare());
+    Command pin =
+        Command.of(
+            Command.ROOT.resolve("scripts/pin"),
+            "-t",
+            "pacsim.so",
+            "-config",
+            "skylake",
+            "-cores",
+            2,
+            "-set",
+            "core.rob=64",
+            "-method",
+            "full",
+            "-output",
+            directory,
+            "-record",
+            directory.resolve("capture"),
+            "--",
+            Programs.bare());
     Simulation run = Simulation.of(pin, directory);
     assertThat(run.process().status()).isEqualTo(7);
-    assertThat(run.result().get("config").toString()).contains("\"cores\":2", "\"core.rob\":\"64\"", "\"l3.size\":\"22MiB\"");
-    assertThat(Simulation.replay(directory.resolve("capture"), "-c", "skylake", "-s", "core.rob=64", "-m", "full").reproducible()).isEqualTo(run.reproducible());
+    assertThat(run.result().get("config").toString())
+        .contains("\"cores\":2", "\"core.rob\":\"64\"", "\"l3.size\":\"22MiB\"");
+    assertThat(
+            Simulation.replay(
+                    directory.resolve("capture"),
+                    "-c",
+                    "skylake",
+                    "-s",
+                    "core.rob=64",
+                    "-m",
+                    "full")
+                .reproducible())
+        .isEqualTo(run.reproducible());
   }
 
   @Test
@@ -30,43 +58,69 @@ class CommandLineTest {
     Path place = Command.scratch();
     Command.pacsim("replay", CAPTURE).in(place).run().succeeded();
     Command.pacsim("replay", CAPTURE).in(place).run().succeeded();
-    assertThat(place.resolve("pacsim-out").toFile().list()).containsExactlyInAnyOrder("capture-1-1", "capture-1-2");
+    assertThat(place.resolve("pacsim-out").toFile().list())
+        .containsExactlyInAnyOrder("capture-1-1", "capture-1-2");
   }
 
   @Test
   void configPrintsTomlThatGivesTheSameMachine() {
-    String toml = Command.pacsim("config", "-c", "skylake", "-n", 4, "-s", "core.2-3.width=2", "-s", "l1d.size=48k", "-s", "l1d.ways=12").run().succeeded().out();
+    String toml =
+        Command.pacsim(
+                "config",
+                "-c",
+                "skylake",
+                "-n",
+                4,
+                "-s",
+                "core.2-3.width=2",
+                "-s",
+                "l1d.size=48k",
+                "-s",
+                "l1d.ways=12")
+            .run()
+            .succeeded()
+            .out();
     assertThat(toml).contains("size = \"48KiB\"", "[core.2-3]\nwidth = 2", "rob = 224");
-    assertThat(Command.pacsim("config", "-c", Command.write("mine.toml", toml)).run().out()).isEqualTo(toml);
+    assertThat(Command.pacsim("config", "-c", Command.write("mine.toml", toml)).run().out())
+        .isEqualTo(toml);
   }
 
   @Test
   void everyFixtureOfFormatOneStillOpens() {
-    assertThat(Command.pacsim("info", CAPTURE).run().succeeded().out()).contains("threads       2", "barriers      8", "complete      yes");
+    assertThat(Command.pacsim("info", CAPTURE).run().succeeded().out())
+        .contains("threads       2", "barriers      8", "complete      yes");
     Simulation again = Simulation.replay(CAPTURE, "-c", FIXTURES.resolve("config-1.toml"));
-    assertThat(again.instructions()).isEqualTo(Simulation.read(FIXTURES.resolve("result-1")).get("instructions").asDouble());
-    assertThat(Command.pacsim("compare", FIXTURES.resolve("result-1"), again.directory()).run().succeeded().out()).doesNotContain("note:");
+    assertThat(again.instructions())
+        .isEqualTo(Simulation.read(FIXTURES.resolve("result-1")).get("instructions").asDouble());
+    assertThat(
+            Command.pacsim("compare", FIXTURES.resolve("result-1"), again.directory())
+                .run()
+                .succeeded()
+                .out())
+        .doesNotContain("note:");
   }
 
   @ParameterizedTest
-  @CsvSource(delimiter = '|', value = {
-    "run -- no-such-program                    | 125 | no-such-program: no such program",
-    "record -o new -- ./missing                | 125 | ./missing: no such file",
-    "run -- /etc/passwd                        | 125 | not an executable file",
-    "run -s l2.sise=1MiB -- true               | 125 | did you mean 'l2.size'",
-    "run -s core.frequency=3 -- true           | 125 | needs a unit",
-    "run -n 65 -- true                         | 125 | 1 to 64 cores",
-    "run -m fast -- true                       | 125 | unknown method 'fast'",
-    "run -m full --target-error 2% -- true     | 125 | gives no interval",
-    "run --frobnicate -- true                  | 125 | --frobnicate",
-    "pin -t pacsim.so -coers 4 -- true         | 125 | did you mean '-cores'",
-    "config -s l3.size=8GHz                    | 1   | wrong unit",
-    "config -s core.6-9.rob=64                 | 1   | only cores 0 to 7",
-    "config -c skylark                         | 1   | neither a file nor a preset",
-    "replay /etc/passwd                        | 1   | is not a capture",
-    "info /usr                                 | 1   | is not a capture",
-    "compare /usr /usr                         | 1   | result.json: no such file"
-  })
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "run -- no-such-program                    | 125 | no-such-program: no such program",
+        "record -o new -- ./missing                | 125 | ./missing: no such file",
+        "run -- /etc/passwd                        | 125 | not an executable file",
+        "run -s l2.sise=1MiB -- true               | 125 | did you mean 'l2.size'",
+        "run -s core.frequency=3 -- true           | 125 | needs a unit",
+        "run -n 65 -- true                         | 125 | 1 to 64 cores",
+        "run -m fast -- true                       | 125 | unknown method 'fast'",
+        "run -m full --target-error 2% -- true     | 125 | gives no interval",
+        "run --frobnicate -- true                  | 125 | --frobnicate",
+        "pin -t pacsim.so -coers 4 -- true         | 125 | did you mean '-cores'",
+        "config -s l3.size=8GHz                    | 1   | wrong unit",
+        "config -s core.6-9.rob=64                 | 1   | only cores 0 to 7",
+        "config -c skylark                         | 1   | neither a file nor a preset",
+        "replay /etc/passwd                        | 1   | is not a capture",
+        "info /usr                                 | 1   | is not a capture",
+        "compare /usr /usr                         | 1   | result.json: no such file"
+      })
   void badInputGetsOneClearLineAndLeavesNothing(String words, int status, String message) {
     Path place = Command.scratch();
     Command.pacsim(Scenarios.words(words)).in(place).run().failedWith(status, message);
@@ -75,7 +129,8 @@ class CommandLineTest {
 
   @ParameterizedTest
   @CsvSource({"4,1,18,3,a 32-bit program", "4,2,18,183,another architecture"})
-  void aProgramForAnotherMachineIsRefused(int classAt, byte elfClass, int machineAt, int machine, String message) throws IOException {
+  void aProgramForAnotherMachineIsRefused(
+      int classAt, byte elfClass, int machineAt, int machine, String message) throws IOException {
     byte[] bytes = Files.readAllBytes(Programs.bare());
     bytes[classAt] = elfClass;
     bytes[machineAt] = (byte) machine;
@@ -86,7 +141,10 @@ class CommandLineTest {
 
   @Test
   void aQemuThatCannotLoadPluginsIsNamed() {
-    Command.pacsim("run", "--", "true").with("PACSIM_QEMU", Programs.bare()).run().failedWith(125, "linked statically", "PACSIM_QEMU");
+    Command.pacsim("run", "--", "true")
+        .with("PACSIM_QEMU", Programs.bare())
+        .run()
+        .failedWith(125, "linked statically", "PACSIM_QEMU");
   }
 
   @Test
@@ -95,8 +153,12 @@ class CommandLineTest {
     Path results = Simulation.replay(capture).directory();
     Command.pacsim("record", "-o", capture, "--", "true").run().failedWith(125, "--force");
     Command.pacsim("replay", "-d", results, capture).run().failedWith(1, "--force");
-    Command.pacsim("record", "--force", "-o", results, "--", "true").run().failedWith(125, "is not a capture");
-    Command.pacsim("record", "--force", "-o", capture, "--", "./missing").run().failedWith(125, "no such file");
+    Command.pacsim("record", "--force", "-o", results, "--", "true")
+        .run()
+        .failedWith(125, "is not a capture");
+    Command.pacsim("record", "--force", "-o", capture, "--", "./missing")
+        .run()
+        .failedWith(125, "no such file");
     Command.pacsim("replay", "--force", "-d", results, capture).run().succeeded();
   }
 }

@@ -14,7 +14,11 @@ class LlvmMcaTest {
 
   @Test
   void loopsAreWithinTenPercentOnAverage() {
-    List<String> bodies = Command.read(Programs.SOURCES.resolve("loops.txt")).lines().filter(line -> !line.startsWith("#")).toList();
+    List<String> bodies =
+        Command.read(Programs.SOURCES.resolve("loops.txt"))
+            .lines()
+            .filter(line -> !line.startsWith("#"))
+            .toList();
     StringBuilder program = new StringBuilder(".lcomm data, 8192\n.globl _start\n_start:\n");
     for (String body : bodies) {
       // Each loop runs once before it is measured, so that its code and data are cached.
@@ -23,23 +27,42 @@ class LlvmMcaTest {
       program.append("mov $1, %eax; xchg %bx, %bx\n" + run + "mov $2, %eax; xchg %bx, %bx\n");
     }
     Path source = Command.write("loops.s", program + "mov $231, %eax; xor %edi, %edi; syscall\n");
-    Scenarios ours = Scenarios.run("", "-c skylake", Programs.build("gcc", source.toString(), "-static", "-nostdlib"), bodies);
+    Scenarios ours =
+        Scenarios.run(
+            "",
+            "-c skylake",
+            Programs.build("gcc", source.toString(), "-static", "-nostdlib"),
+            bodies);
 
     double sum = 0;
     for (String body : bodies) {
       double theirs = cyclesByLlvm(body);
       double error = ours.cycles(body) / ITERATIONS / theirs - 1;
-      System.out.printf(Locale.ROOT, "llvm-mca %6.2f  pacsim %+6.1f%%  %.60s%n", theirs, 100 * error, body);
+      System.out.printf(
+          Locale.ROOT, "llvm-mca %6.2f  pacsim %+6.1f%%  %.60s%n", theirs, 100 * error, body);
       sum += Math.abs(error);
     }
-    System.out.printf(Locale.ROOT, "mean error against llvm-mca over %d loops: %.1f%%%n", bodies.size(), 100 * sum / bodies.size());
+    System.out.printf(
+        Locale.ROOT,
+        "mean error against llvm-mca over %d loops: %.1f%%%n",
+        bodies.size(),
+        100 * sum / bodies.size());
     assertThat(bodies).hasSizeGreaterThanOrEqualTo(30);
     assertThat(sum / bodies.size()).isLessThan(0.10);
   }
 
   private static double cyclesByLlvm(String body) {
-    String report = Command.of("llvm-mca", "-mcpu=skylake", "-iterations=500", "-all-views=false", "-summary-view",
-        Command.write("loop.s", LOOP.formatted(body))).run().succeeded().out();
+    String report =
+        Command.of(
+                "llvm-mca",
+                "-mcpu=skylake",
+                "-iterations=500",
+                "-all-views=false",
+                "-summary-view",
+                Command.write("loop.s", LOOP.formatted(body)))
+            .run()
+            .succeeded()
+            .out();
     return Double.parseDouble(report.replaceAll("(?s).*Total Cycles: *(\\d+).*", "$1")) / 500;
   }
 }

@@ -18,8 +18,10 @@ class PacSimTest {
     assertThat(SAMPLED.seconds()).isCloseTo(Demo.FULL.seconds(), withinPercentage(3));
     assertThat(SAMPLED.shareInDetail()).isLessThan(0.35);
     assertThat(SAMPLED.instructions()).isEqualTo(Demo.FULL.instructions());
-    assertThat(SAMPLED.number("/caches/l1d/misses")).isCloseTo(Demo.FULL.number("/caches/l1d/misses"), withinPercentage(5));
-    assertThat(Demo.FULL.seconds()).isBetween(SAMPLED.number("/runtime_ci95_s/0"), SAMPLED.number("/runtime_ci95_s/1"));
+    assertThat(SAMPLED.number("/caches/l1d/misses"))
+        .isCloseTo(Demo.FULL.number("/caches/l1d/misses"), withinPercentage(5));
+    assertThat(Demo.FULL.seconds())
+        .isBetween(SAMPLED.number("/runtime_ci95_s/0"), SAMPLED.number("/runtime_ci95_s/1"));
     assertThat(SAMPLED.number("/sampling/predictor_accuracy")).isBetween(0.5, 1.0);
     assertThat(Demo.FULL.result().get("runtime_ci95_s").isNull()).isTrue();
   }
@@ -27,17 +29,26 @@ class PacSimTest {
   @Test
   void regionsAddUpToTheResult() {
     for (Simulation run : List.of(SAMPLED, Demo.FULL)) {
-      assertThat(run.regions("time_s").stream().mapToDouble(Double::parseDouble).sum()).isCloseTo(run.seconds(), withinPercentage(0.001));
-      assertThat(run.regions("instructions").stream().mapToDouble(Double::parseDouble).sum()).isEqualTo(run.instructions());
+      assertThat(run.regions("time_s").stream().mapToDouble(Double::parseDouble).sum())
+          .isCloseTo(run.seconds(), withinPercentage(0.001));
+      assertThat(run.regions("instructions").stream().mapToDouble(Double::parseDouble).sum())
+          .isEqualTo(run.instructions());
     }
     assertThat(SAMPLED.regions("mode")).contains("detailed", "fast-forward");
   }
 
   @Test
   void liveAgreesWithReplay() {
-    Simulation live = Simulation.run(command -> command.with("OMP_WAIT_POLICY", "passive"), "--", Programs.c("demo"), Demo.STEPS);
+    Simulation live =
+        Simulation.run(
+            command -> command.with("OMP_WAIT_POLICY", "passive"),
+            "--",
+            Programs.c("demo"),
+            Demo.STEPS);
     assertThat(live.seconds()).isCloseTo(SAMPLED.seconds(), withinPercentage(1));
-    assertThat(live.process().out()).isEqualTo(Command.of(Programs.c("demo"), Demo.STEPS).with("OMP_NUM_THREADS", 8).run().out());
+    assertThat(live.process().out())
+        .isEqualTo(
+            Command.of(Programs.c("demo"), Demo.STEPS).with("OMP_NUM_THREADS", 8).run().out());
   }
 
   @Test
@@ -49,19 +60,38 @@ class PacSimTest {
   void workersGiveTheSameResultWhicheverFinishesFirst() {
     Simulation parallel = Simulation.replay(Demo.CAPTURE, "--jobs", 3);
     Path directory = Command.scratch();
-    Command confined = Command.of(Scenarios.words(Scenarios.onOneCpu()), Command.PACSIM, "replay", "--jobs", 3, "-d", directory, Demo.CAPTURE);
-    assertThat(Simulation.of(confined, directory).reproducible()).isEqualTo(parallel.reproducible());
+    Command confined =
+        Command.of(
+            Scenarios.words(Scenarios.onOneCpu()),
+            Command.PACSIM,
+            "replay",
+            "--jobs",
+            3,
+            "-d",
+            directory,
+            Demo.CAPTURE);
+    assertThat(Simulation.of(confined, directory).reproducible())
+        .isEqualTo(parallel.reproducible());
     assertThat(parallel.seconds()).isCloseTo(SAMPLED.seconds(), withinPercentage(1));
   }
 
   @Test
   void thePapersAlgorithmKeepsItsBoundsAndIsClose() {
-    Simulation paper = Simulation.replay(Demo.CAPTURE, "-s", "pacsim.algorithm=paper", "-s", "pacsim.min-region=2M", "-s", "pacsim.max-region=5M");
+    Simulation paper =
+        Simulation.replay(
+            Demo.CAPTURE,
+            "-s",
+            "pacsim.algorithm=paper",
+            "-s",
+            "pacsim.min-region=2M",
+            "-s",
+            "pacsim.max-region=5M");
     assertThat(paper.seconds()).isCloseTo(Demo.FULL.seconds(), withinPercentage(10));
     assertThat(paper.shareInDetail()).isLessThan(0.6);
     List<String> sizes = paper.regions("instructions");
     // A region can pass the upper bound by a round: eight threads' quanta.
-    assertThat(sizes.subList(0, sizes.size() - 1)).allSatisfy(size -> assertThat(Long.parseLong(size)).isBetween(2_000_000L, 6_100_000L));
+    assertThat(sizes.subList(0, sizes.size() - 1))
+        .allSatisfy(size -> assertThat(Long.parseLong(size)).isBetween(2_000_000L, 6_100_000L));
   }
 
   @Test
@@ -75,22 +105,44 @@ class PacSimTest {
   void theSameCodeOverAGrowingWorkingSetIsTimedRight() {
     Path capture = Simulation.record("--", Programs.c("growing"));
     Simulation sampled = Simulation.replay(capture);
-    assertThat(sampled.seconds()).isCloseTo(Simulation.replay(capture, "-m", "full").seconds(), withinPercentage(5));
+    assertThat(sampled.seconds())
+        .isCloseTo(Simulation.replay(capture, "-m", "full").seconds(), withinPercentage(5));
     assertThat(sampled.shareInDetail()).isLessThan(0.4);
   }
 
   @Test
   void samplingKeepsSleepsLocksAndUnequalThreads() {
-    Path capture = Simulation.record("--", Programs.c("sync"),
-        Collections.nCopies(6, List.of("mutex_heavy", "sleeps", "mutex_uncontended", "ring_semaphore", "barrier_pthread")));
-    Simulation sampled = Simulation.replay(capture, "-s", "pacsim.min-region=200k", "-s", "pacsim.max-region=500k");
-    assertThat(sampled.seconds()).isCloseTo(Simulation.replay(capture, "-m", "full").seconds(), withinPercentage(5));
+    Path capture =
+        Simulation.record(
+            "--",
+            Programs.c("sync"),
+            Collections.nCopies(
+                6,
+                List.of(
+                    "mutex_heavy",
+                    "sleeps",
+                    "mutex_uncontended",
+                    "ring_semaphore",
+                    "barrier_pthread")));
+    Simulation sampled =
+        Simulation.replay(capture, "-s", "pacsim.min-region=200k", "-s", "pacsim.max-region=500k");
+    assertThat(sampled.seconds())
+        .isCloseTo(Simulation.replay(capture, "-m", "full").seconds(), withinPercentage(5));
     assertThat(sampled.shareInDetail()).isLessThan(0.6);
   }
 
   @Test
   void compareShowsErrorAndSpeedUp() {
-    String expected = String.format(Locale.ROOT, "runtime error %+.2f%%, speed-up ", 100 * (SAMPLED.seconds() / Demo.FULL.seconds() - 1));
-    assertThat(Command.pacsim("compare", Demo.FULL.directory(), SAMPLED.directory()).run().succeeded().out()).contains(expected);
+    String expected =
+        String.format(
+            Locale.ROOT,
+            "runtime error %+.2f%%, speed-up ",
+            100 * (SAMPLED.seconds() / Demo.FULL.seconds() - 1));
+    assertThat(
+            Command.pacsim("compare", Demo.FULL.directory(), SAMPLED.directory())
+                .run()
+                .succeeded()
+                .out())
+        .contains(expected);
   }
 }

@@ -25,11 +25,25 @@ final class Programs {
   }
 
   static Path build(String compiler, String source, String... options) {
-    return BUILT.computeIfAbsent(compiler + source + String.join("", options), key -> {
-      Path program = Command.scratch().resolve(source.replaceAll(".*/|\\..*", ""));
-      Command.of(compiler, "-O2", "-Wall", "-fopenmp", "-I", Command.ROOT.resolve("native/include"),
-          SOURCES.resolve(source), "-o", program, List.of(options), "-lm").run().succeeded();
-      return program;
-    });
+    return BUILT.computeIfAbsent(
+        compiler + source + String.join("", options),
+        key -> {
+          Path program = Command.scratch().resolve(source.replaceAll(".*/|\\..*", ""));
+          Command.of(
+                  compiler,
+                  "-O2",
+                  "-Wall",
+                  "-fopenmp",
+                  "-I",
+                  Command.ROOT.resolve("native/include"),
+                  SOURCES.resolve(source),
+                  "-o",
+                  program,
+                  List.of(options),
+                  "-lm")
+              .run()
+              .succeeded();
+          return program;
+        });
   }
 }

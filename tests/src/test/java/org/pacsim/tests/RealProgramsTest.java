@@ -13,10 +13,18 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Unmodified programs give their native output and status, and a result that is whole or says why not. */
+/**
+ * Unmodified programs give their native output and status, and a result that is whole or says why
+ * not.
+ */
 class RealProgramsTest {
-  private static final Path TEXT = Command.write("numbers.txt",
-      new Random(1).ints(6000, 0, 1000).mapToObj(number -> "line " + number + "\n").collect(Collectors.joining()));
+  private static final Path TEXT =
+      Command.write(
+          "numbers.txt",
+          new Random(1)
+              .ints(6000, 0, 1000)
+              .mapToObj(number -> "line " + number + "\n")
+              .collect(Collectors.joining()));
 
   private static Simulation assertAsNative(Object... command) {
     Command.Finished natively = Command.of(command).reading(TEXT).with("OMP_NUM_THREADS", 8).run();
@@ -28,7 +36,13 @@ class RealProgramsTest {
   }
 
   @ParameterizedTest
-  @CsvSource({"/bin/ls -1 /usr,1", "xz -T4 -0 --block-size=8KiB,2", "pigz -p 4 -b 32 -n,2", "zstd -T8 -c,2", "sort --parallel=4,1"})
+  @CsvSource({
+    "/bin/ls -1 /usr,1",
+    "xz -T4 -0 --block-size=8KiB,2",
+    "pigz -p 4 -b 32 -n,2",
+    "zstd -T8 -c,2",
+    "sort --parallel=4,1"
+  })
   void toolsRunToTheEnd(String command, int leastThreads) {
     Simulation run = assertAsNative(Scenarios.words(command).toArray());
     assertThat(run.result().get("complete").asBoolean()).isTrue();
@@ -38,7 +52,12 @@ class RealProgramsTest {
 
   @Test
   void pythonThreadsRun() {
-    Simulation run = assertAsNative("/usr/bin/python3", "-S", "-c", """
+    Simulation run =
+        assertAsNative(
+            "/usr/bin/python3",
+            "-S",
+            "-c",
+            """
         import threading
         sums = {}
         def add(n): sums[n] = sum(i * n for i in range(20000))
@@ -59,7 +78,18 @@ class RealProgramsTest {
 
   @Test
   void awkwardHabitsAreSurvived() {
-    Simulation run = assertAsNative(Programs.awkward(), "signals", "faults", "exceptions", "libraries", "generated", "clock", "descriptors", "input", "misaligned");
+    Simulation run =
+        assertAsNative(
+            Programs.awkward(),
+            "signals",
+            "faults",
+            "exceptions",
+            "libraries",
+            "generated",
+            "clock",
+            "descriptors",
+            "input",
+            "misaligned");
     assertThat(run.result().get("complete").asBoolean()).isTrue();
   }
 
@@ -80,12 +110,14 @@ class RealProgramsTest {
 
   @Test
   void avx512IsNamedAsTheCause() {
-    assertThat(Simulation.run("--", Programs.awkward(), "avx512").warnings()).contains("AVX-512", "-march=x86-64-v3");
+    assertThat(Simulation.run("--", Programs.awkward(), "avx512").warnings())
+        .contains("AVX-512", "-march=x86-64-v3");
   }
 
   @Test
   void wrappersThatExecTheWorkloadAreFollowed() {
-    Path script = Command.write("wrapper", "#!/bin/sh\nexec " + Scenarios.onOneCpu() + " env A=1 \"$@\"\n");
+    Path script =
+        Command.write("wrapper", "#!/bin/sh\nexec " + Scenarios.onOneCpu() + " env A=1 \"$@\"\n");
     assertThat(script.toFile().setExecutable(true)).isTrue();
     Simulation run = Simulation.run("--roi", "--", script, Programs.c("marks", "-O2"), "sniper");
     assertThat(run.cycles()).isCloseTo(1_200_000, withinPercentage(1));
@@ -95,10 +127,23 @@ class RealProgramsTest {
   @Test
   void theProgramGetsTheUsersEnvironmentAndArguments() {
     Path directory = Command.scratch().resolve("résultats, à voir");
-    Command command = Command.pacsim("run", "-d", directory, "--", "sh", "-c", "echo \"$LC_ALL|${PACSIM_USER_LC_ALL-unset}|$1|$2\"", "sh", "é ü", "@file")
-        .with("LC_ALL", "de_DE.ISO-8859-1").with("JAVA_TOOL_OPTIONS", "-Duser.language=de -Duser.country=DE");
+    Command command =
+        Command.pacsim(
+                "run",
+                "-d",
+                directory,
+                "--",
+                "sh",
+                "-c",
+                "echo \"$LC_ALL|${PACSIM_USER_LC_ALL-unset}|$1|$2\"",
+                "sh",
+                "é ü",
+                "@file")
+            .with("LC_ALL", "de_DE.ISO-8859-1")
+            .with("JAVA_TOOL_OPTIONS", "-Duser.language=de -Duser.country=DE");
     Simulation run = Simulation.of(command, directory);
-    assertThat(new String(run.process().out().getBytes(StandardCharsets.ISO_8859_1), UTF_8)).isEqualTo("de_DE.ISO-8859-1|unset|é ü|@file\n");
+    assertThat(new String(run.process().out().getBytes(StandardCharsets.ISO_8859_1), UTF_8))
+        .isEqualTo("de_DE.ISO-8859-1|unset|é ü|@file\n");
     assertThat(run.process().err()).containsPattern("CPI +\\d\\.\\d+");
   }
 }

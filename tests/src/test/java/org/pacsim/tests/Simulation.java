@@ -34,14 +34,19 @@ record Simulation(Command.Finished process, Path directory, JsonNode result) {
 
   static Simulation replay(Path capture, Object... options) {
     Path directory = Command.scratch();
-    Simulation simulation = of(Command.pacsim("replay", "-d", directory).add(options).add(capture), directory);
+    Simulation simulation =
+        of(Command.pacsim("replay", "-d", directory).add(options).add(capture), directory);
     simulation.process.succeeded();
     return simulation;
   }
 
   static Path record(Object... words) {
     Path capture = Command.scratch().resolve("capture");
-    Command.pacsim("record", "-o", capture).add(words).with("OMP_WAIT_POLICY", "passive").run().succeeded();
+    Command.pacsim("record", "-o", capture)
+        .add(words)
+        .with("OMP_WAIT_POLICY", "passive")
+        .run()
+        .succeeded();
     return capture;
   }
 
@@ -77,7 +82,11 @@ record Simulation(Command.Finished process, Path directory, JsonNode result) {
 
   /** Returns a column of regions.csv. */
   List<String> regions(String column) {
-    List<List<String>> rows = Command.read(directory.resolve("regions.csv")).lines().map(line -> List.of(line.split(",", -1))).toList();
+    List<List<String>> rows =
+        Command.read(directory.resolve("regions.csv"))
+            .lines()
+            .map(line -> List.of(line.split(",", -1)))
+            .toList();
     int index = rows.get(0).indexOf(column);
     return rows.stream().skip(1).map(row -> row.get(index)).toList();
   }

@@ -28,7 +28,8 @@ class ThreadsTest {
     }
     CYCLES.put("mutex_uncontended", 100 * (21_120 + 2_880));
     // 4 laps of 8 holders, none of which overlap
-    for (String token : List.of("condition", "semaphore", "pipe", "pause", "busy", "fence", "yield")) {
+    for (String token :
+        List.of("condition", "semaphore", "pipe", "pause", "busy", "fence", "yield")) {
       CYCLES.put("ring_" + token, 4 * 8 * 52_800);
     }
     CYCLES.put("join_late", 1_000_000 + 500_000);
@@ -38,7 +39,8 @@ class ThreadsTest {
     CYCLES.put("timed_waits", 2_660_000 + 266_000);
   }
 
-  private static final Scenarios ORDINARY = Scenarios.run("", "", Programs.c("sync"), CYCLES.keySet());
+  private static final Scenarios ORDINARY =
+      Scenarios.run("", "", Programs.c("sync"), CYCLES.keySet());
 
   @Test
   void everyKindOfSynchronisationTakesItsCalculatedTime() {
@@ -47,14 +49,16 @@ class ThreadsTest {
 
   @Test
   void oneHostCpuChangesNothing() {
-    Scenarios confined = Scenarios.run(Scenarios.onOneCpu(), "", Programs.c("sync"), CYCLES.keySet());
+    Scenarios confined =
+        Scenarios.run(Scenarios.onOneCpu(), "", Programs.c("sync"), CYCLES.keySet());
     confined.assertCycles(CYCLES, 10);
     confined.assertCycles(timesOf(ORDINARY), 2);
   }
 
   @Test
   void strippedStaticBuildTakesTheSameTimes() {
-    Scenarios.run("", "", Programs.c("sync", "-static", "-s"), CYCLES.keySet()).assertCycles(timesOf(ORDINARY), 3);
+    Scenarios.run("", "", Programs.c("sync", "-static", "-s"), CYCLES.keySet())
+        .assertCycles(timesOf(ORDINARY), 3);
   }
 
   private static Map<String, Double> timesOf(Scenarios scenarios) {
@@ -65,7 +69,8 @@ class ThreadsTest {
   @ValueSource(strings = {"ring_pause", "ring_busy", "ring_fence", "ring_yield"})
   void spinningIsNotCountedAsInstructions(String ring) {
     // Of 32 holds, half run 6 instructions in 12 cycles and half run 6 in 88.
-    assertThat(ORDINARY.instructions(ring)).isCloseTo(16 * 6 * (52_800 / 12 + 52_800 / 88), withinPercentage(5));
+    assertThat(ORDINARY.instructions(ring))
+        .isCloseTo(16 * 6 * (52_800 / 12 + 52_800 / 88), withinPercentage(5));
     assertThat(ORDINARY.simulation().number("/spin_instructions")).isPositive();
   }
 
@@ -73,7 +78,8 @@ class ThreadsTest {
   void wakingCostsWhatIsConfigured() {
     Scenarios slow = Scenarios.run("-s os.wake-latency=10us", Programs.c("sync"), "ring_semaphore");
     // One wake for each pass of the token but the last, and one for the join
-    assertThat(slow.cycles("ring_semaphore")).isCloseTo(32 * (52_800 + 26_600), withinPercentage(5));
+    assertThat(slow.cycles("ring_semaphore"))
+        .isCloseTo(32 * (52_800 + 26_600), withinPercentage(5));
   }
 
   @Test

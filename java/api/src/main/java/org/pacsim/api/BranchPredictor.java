@@ -1,6 +1,8 @@
 package org.pacsim.api;
 
-/** Predicts the direction of one core's conditional branches. Selected by {@code branch.predictor}. */
+/**
+ * Predicts the direction of one core's conditional branches. Selected by {@code branch.predictor}.
+ */
 public interface BranchPredictor {
   /** Returns whether the branch at this address will be taken. */
   boolean predict(long pc);

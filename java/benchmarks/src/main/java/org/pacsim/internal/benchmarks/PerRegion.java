@@ -18,7 +18,9 @@ public class PerRegion extends Defaults {
 
   private final SplittableRandom random = new SplittableRandom(1);
   private final List<Vector> phases =
-      Stream.generate(() -> Vector.of(random.doubles(8 * Fingerprints.DIMENSIONS).toArray()).unit()).limit(PHASES).toList();
+      Stream.generate(() -> Vector.of(random.doubles(8 * Fingerprints.DIMENSIONS).toArray()).unit())
+          .limit(PHASES)
+          .toList();
 
   @Benchmark
   public int clustering() {

@@ -14,7 +14,9 @@ import org.pacsim.internal.threads.Work;
 import org.pacsim.internal.threads.Workload;
 import org.pacsim.internal.trace.capture.Capture;
 
-/** The start of a capture, in memory. Run from the root, or name another with {@code -p capture=}. */
+/**
+ * The start of a capture, in memory. Run from the root, or name another with {@code -p capture=}.
+ */
 @State(Scope.Benchmark)
 public class Recorded {
   /** The number of instructions that each benchmark over it handles. */

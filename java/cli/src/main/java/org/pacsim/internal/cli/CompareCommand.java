@@ -7,7 +7,8 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
 /** Compares two results. */
-@Command(description = "Show two results side by side, with the second's error and speed-up.",
+@Command(
+    description = "Show two results side by side, with the second's error and speed-up.",
     footer = {"", "Example:", "  pacsim compare out-full out-sampled"})
 final class CompareCommand implements Callable<Integer> {
   @Parameters(index = "0", paramLabel = "REFERENCE", description = "A results directory.")

@@ -6,7 +6,9 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 
 /** Prints a machine. */
-@Command(description = "Print the resolved machine as TOML.", footer = {"", "Example:", "  pacsim config -c skylake -s l3.size=30MiB > mine.toml"})
+@Command(
+    description = "Print the resolved machine as TOML.",
+    footer = {"", "Example:", "  pacsim config -c skylake -s l3.size=30MiB > mine.toml"})
 final class ConfigCommand implements Callable<Integer> {
   @Mixin MachineOptions machine = new MachineOptions();
 

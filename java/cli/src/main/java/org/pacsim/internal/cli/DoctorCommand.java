@@ -28,18 +28,43 @@ final class DoctorCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    check("java", () -> Runtime.version() + ", " + Runtime.getRuntime().availableProcessors() + " CPUs, up to "
-        + Unit.BYTES.approximately((double) Runtime.getRuntime().maxMemory()));
-    check("decoder", () -> "Zydis, from " + (NativeLibrary.pacsimMnemonic(1).isEmpty() ? "" : Installation.library("libpacsim-engine.so")));
-    check("queue", () -> SessionDirectory.base() + ", " + Unit.BYTES.approximately((double) SessionDirectory.base().toFile().getUsableSpace()) + " free");
+    check(
+        "java",
+        () ->
+            Runtime.version()
+                + ", "
+                + Runtime.getRuntime().availableProcessors()
+                + " CPUs, up to "
+                + Unit.BYTES.approximately((double) Runtime.getRuntime().maxMemory()));
+    check(
+        "decoder",
+        () ->
+            "Zydis, from "
+                + (NativeLibrary.pacsimMnemonic(1).isEmpty()
+                    ? ""
+                    : Installation.library("libpacsim-engine.so")));
+    check(
+        "queue",
+        () ->
+            SessionDirectory.base()
+                + ", "
+                + Unit.BYTES.approximately(
+                    (double) SessionDirectory.base().toFile().getUsableSpace())
+                + " free");
     check("front end", DoctorCommand::traceSomething);
-    boolean slurm = Stream.of(System.getenv().getOrDefault("PATH", "").split(":", -1)).anyMatch(place -> Files.isExecutable(Path.of(place, "sbatch")));
-    System.out.println(Summary.format("%-10s %-7s %s", "slurm", slurm ? "ok" : "absent", "needed only for --executor slurm"));
+    boolean slurm =
+        Stream.of(System.getenv().getOrDefault("PATH", "").split(":", -1))
+            .anyMatch(place -> Files.isExecutable(Path.of(place, "sbatch")));
+    System.out.println(
+        Summary.format(
+            "%-10s %-7s %s", "slurm", slurm ? "ok" : "absent", "needed only for --executor slurm"));
     return problems == 0 ? 0 : 1;
   }
 
   private static String traceSomething() {
-    try (LiveRun live = RecordCommand.start(List.of("/bin/true"), Configuration.of(1, List.of()), Optional.empty(), null)) {
+    try (LiveRun live =
+        RecordCommand.start(
+            List.of("/bin/true"), Configuration.of(1, List.of()), Optional.empty(), null)) {
       Workload workload = new Workload(live, 1, false);
       for (Work work = workload.next(); work != null; work = workload.next()) {
         new SliceVerifier().verify(work.slice());
@@ -47,7 +72,12 @@ final class DoctorCommand implements Callable<Integer> {
       if (!live.ending().complete()) {
         throw new Failure(live.ending().problem());
       }
-      return (System.getenv().getOrDefault("PIN_ROOT", "").isEmpty() ? "the built-in host" : "Intel Pin") + " traced " + workload.instructions() + " instructions of /bin/true";
+      return (System.getenv().getOrDefault("PIN_ROOT", "").isEmpty()
+              ? "the built-in host"
+              : "Intel Pin")
+          + " traced "
+          + workload.instructions()
+          + " instructions of /bin/true";
     } catch (LiveRun.FrontEndFailed e) {
       throw new Failure("see the line above", e);
     }

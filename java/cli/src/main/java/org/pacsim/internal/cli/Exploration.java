@@ -51,8 +51,18 @@ final class Exploration implements AutoCloseable {
 
     void run() {
       try {
-        LiveSim.fill(sample, new WindowSimulator(capture, experiment, calibration.totals().placement(), new HostTimes()), experiment, () -> cancelled,
-            () -> history.add(Arrays.asList((System.nanoTime() - started) / 1e9, seconds(sample.runtime(sample.count())), halfWidth())));
+        LiveSim.fill(
+            sample,
+            new WindowSimulator(
+                capture, experiment, calibration.totals().placement(), new HostTimes()),
+            experiment,
+            () -> cancelled,
+            () ->
+                history.add(
+                    Arrays.asList(
+                        (System.nanoTime() - started) / 1e9,
+                        seconds(sample.runtime(sample.count())),
+                        halfWidth())));
       } catch (RuntimeException | OutOfMemoryError e) {
         problem = Problems.describe(e);
       }
@@ -66,14 +76,32 @@ final class Exploration implements AutoCloseable {
 
     Map<String, Object> toJson() {
       Trial baseline = pinned.isEmpty() ? this : pinned.get(0);
-      Optional<Confidence> change = baseline == this ? Optional.empty() : sample.changeFrom(baseline.sample);
+      Optional<Confidence> change =
+          baseline == this ? Optional.empty() : sample.changeFrom(baseline.sample);
       Map<String, String> values = valuesOf(experiment.config());
       Map<String, String> differences = new LinkedHashMap<>(values);
       differences.entrySet().removeAll(valuesOf(baseline.experiment.config()).entrySet());
-      return Json.object("id", id, "running", running, "problem", problem, "samples", sample.count(),
-          "runtime", sample.count() == 0 ? null : seconds(sample.runtime(sample.count())), "half_width", halfWidth(),
-          "change", change.map(Confidence::mean).orElse(null), "change_half_width", change.map(Confidence::halfWidth).orElse(null),
-          "values", values, "differences", differences);
+      return Json.object(
+          "id",
+          id,
+          "running",
+          running,
+          "problem",
+          problem,
+          "samples",
+          sample.count(),
+          "runtime",
+          sample.count() == 0 ? null : seconds(sample.runtime(sample.count())),
+          "half_width",
+          halfWidth(),
+          "change",
+          change.map(Confidence::mean).orElse(null),
+          "change_half_width",
+          change.map(Confidence::halfWidth).orElse(null),
+          "values",
+          values,
+          "differences",
+          differences);
     }
   }
 
@@ -103,27 +131,57 @@ final class Exploration implements AutoCloseable {
 
   private static Map<String, String> valuesOf(Configuration config) {
     Map<String, String> values = new LinkedHashMap<>();
-    ConfigurationFiles.withoutOverlaps(config).stream().filter(setting -> isEditable(setting.key())).forEach(setting -> values.put(setting.name(), setting.value()));
+    ConfigurationFiles.withoutOverlaps(config).stream()
+        .filter(setting -> isEditable(setting.key()))
+        .forEach(setting -> values.put(setting.name(), setting.value()));
     return values;
   }
 
   /** Returns what never changes. */
   Map<String, Object> description() {
     Map<String, Object> choices = new LinkedHashMap<>();
-    Keys.all().forEach(key -> {
-      if (key instanceof Key.Choice choice && isEditable(key.name())) {
-        choices.put(key.name(), choice.choices().get());
-      }
-    });
+    Keys.all()
+        .forEach(
+            key -> {
+              if (key instanceof Key.Choice choice && isEditable(key.name())) {
+                choices.put(key.name(), choice.choices().get());
+              }
+            });
     Map<String, Object> presets = new LinkedHashMap<>();
-    ConfigurationFiles.PRESETS.forEach(name -> presets.put(name, valuesOf(Configuration.of(base.config().cores(), ConfigurationFiles.read(name).settings()))));
-    return Json.object("command", capture.command(), "cores", base.config().cores(), "instructions", calibration.totals().instructions(),
-        "checkpoints", calibration.checkpoints().size(), "target", base.targetError().orElse(LiveSim.DEFAULT_TARGET), "choices", choices, "presets", presets,
-        "warning", capture.ending().problem());
+    ConfigurationFiles.PRESETS.forEach(
+        name ->
+            presets.put(
+                name,
+                valuesOf(
+                    Configuration.of(
+                        base.config().cores(), ConfigurationFiles.read(name).settings()))));
+    return Json.object(
+        "command",
+        capture.command(),
+        "cores",
+        base.config().cores(),
+        "instructions",
+        calibration.totals().instructions(),
+        "checkpoints",
+        calibration.checkpoints().size(),
+        "target",
+        base.targetError().orElse(LiveSim.DEFAULT_TARGET),
+        "choices",
+        choices,
+        "presets",
+        presets,
+        "warning",
+        capture.ending().problem());
   }
 
   synchronized Map<String, Object> state() {
-    return Json.object("current", current.toJson(), "history", current.history, "pinned", pinned.stream().map(Trial::toJson).toList());
+    return Json.object(
+        "current",
+        current.toJson(),
+        "history",
+        current.history,
+        "pinned",
+        pinned.stream().map(Trial::toJson).toList());
   }
 
   /** Cancels the running machine, and samples one with these values instead. */

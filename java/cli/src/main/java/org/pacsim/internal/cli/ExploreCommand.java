@@ -14,14 +14,18 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** Serves LiveSim to a browser. */
-@Command(description = "Try machines on a capture in the browser, with answers in seconds (LiveSim).",
+@Command(
+    description = "Try machines on a capture in the browser, with answers in seconds (LiveSim).",
     footer = {"", "Example:", "  pacsim explore -c skylake app.cap"})
 final class ExploreCommand implements Callable<Integer> {
   private static final int LAST_PORT = 65_535;
 
   @Mixin SimulationOptions options = new SimulationOptions();
 
-  @Option(names = "--port", paramLabel = "N", description = "The port on 127.0.0.1. Default: any free one.")
+  @Option(
+      names = "--port",
+      paramLabel = "N",
+      description = "The port on 127.0.0.1. Default: any free one.")
   int port;
 
   @Parameters(paramLabel = "CAPTURE", description = "A directory made by 'pacsim record'.")
@@ -35,14 +39,20 @@ final class ExploreCommand implements Callable<Integer> {
     if (options.jobs == null) {
       options.jobs = Math.min(16, Runtime.getRuntime().availableProcessors());
     }
-    try (Capture capture = Capture.open(path); ExploreServer server = new ExploreServer(port)) {
+    try (Capture capture = Capture.open(path);
+        ExploreServer server = new ExploreServer(port)) {
       Experiment experiment = options.resolveFor("livesim", capture.cores());
       Calibration calibration;
       try (ProgressDisplay progress = new ProgressDisplay(OptionalLong.empty(), options.quiet)) {
-        calibration = Calibration.of(options.newRun(experiment, capture.replay(), capture, Path.of(""), progress));
+        calibration =
+            Calibration.of(
+                options.newRun(experiment, capture.replay(), capture, Path.of(""), progress));
       }
       if (calibration.checkpoints().isEmpty()) {
-        throw new Failure("there is nothing to explore: " + path + (experiment.roi() ? " has no region of interest" : " is empty"));
+        throw new Failure(
+            "there is nothing to explore: "
+                + path
+                + (experiment.roi() ? " has no region of interest" : " is empty"));
       }
       try (Exploration exploration = new Exploration(capture, experiment, calibration)) {
         CountDownLatch interrupted = new CountDownLatch(1);

@@ -36,7 +36,9 @@ final class ExploreServer implements AutoCloseable {
   ExploreServer(int port) {
     System.setProperty("sun.net.httpserver.maxReqTime", "10");
     try {
-      server = HttpServer.create(new InetSocketAddress(InetAddress.getByAddress(new byte[] {127, 0, 0, 1}), port), 0);
+      server =
+          HttpServer.create(
+              new InetSocketAddress(InetAddress.getByAddress(new byte[] {127, 0, 0, 1}), port), 0);
     } catch (IOException e) {
       throw Failure.cannot("listen on port " + port, e);
     }
@@ -45,11 +47,13 @@ final class ExploreServer implements AutoCloseable {
   /** Returns the page's address. */
   String serve(Exploration exploration) {
     server.setExecutor(Workers.pool("pacsim-http", THREADS));
-    server.createContext("/", exchange -> {
-      try (exchange) {
-        send(exchange, answer(exchange, exploration));
-      }
-    });
+    server.createContext(
+        "/",
+        exchange -> {
+          try (exchange) {
+            send(exchange, answer(exchange, exploration));
+          }
+        });
     server.start();
     return "http://127.0.0.1:" + server.getAddress().getPort() + prefix;
   }
@@ -58,13 +62,19 @@ final class ExploreServer implements AutoCloseable {
     String host = String.valueOf(exchange.getRequestHeaders().getFirst("Host"));
     String origin = exchange.getRequestHeaders().getFirst("Origin");
     // The port is not compared, so that the page also works through an SSH tunnel.
-    if (!host.matches("(127\\.0\\.0\\.1|localhost)(:\\d+)?") || (origin != null && !origin.equals("http://" + host))) {
+    if (!host.matches("(127\\.0\\.0\\.1|localhost)(:\\d+)?")
+        || (origin != null && !origin.equals("http://" + host))) {
       return Response.problem(403, "this server answers only its own page on this host");
     }
     String path = exchange.getRequestURI().getRawPath();
     byte[] body = exchange.getRequestBody().readNBytes(MOST_REQUEST_BYTES);
     try {
-      return route(path.startsWith(prefix) ? exchange.getRequestMethod() + " " + path.substring(prefix.length()) : "", new String(body, UTF_8), exploration);
+      return route(
+          path.startsWith(prefix)
+              ? exchange.getRequestMethod() + " " + path.substring(prefix.length())
+              : "",
+          new String(body, UTF_8),
+          exploration);
     } catch (Failure e) {
       return Response.problem(400, Problems.describe(e));
     }
@@ -73,7 +83,8 @@ final class ExploreServer implements AutoCloseable {
   private static Response route(String request, String body, Exploration exploration) {
     switch (request) {
       case "GET " -> {
-        return new Response(200, "text/html", Pages.page("explore", "pacsim explore", exploration.description()));
+        return new Response(
+            200, "text/html", Pages.page("explore", "pacsim explore", exploration.description()));
       }
       case "GET machine.toml" -> {
         return new Response(200, "application/toml", exploration.toml());
@@ -91,8 +102,16 @@ final class ExploreServer implements AutoCloseable {
 
   private static void send(HttpExchange exchange, Response response) throws IOException {
     byte[] bytes = response.body().getBytes(UTF_8);
-    Map.of("Content-Type", response.type() + "; charset=utf-8", "Cache-Control", "no-store", "X-Content-Type-Options", "nosniff",
-        "X-Frame-Options", "DENY").forEach(exchange.getResponseHeaders()::set);
+    Map.of(
+            "Content-Type",
+            response.type() + "; charset=utf-8",
+            "Cache-Control",
+            "no-store",
+            "X-Content-Type-Options",
+            "nosniff",
+            "X-Frame-Options",
+            "DENY")
+        .forEach(exchange.getResponseHeaders()::set);
     exchange.sendResponseHeaders(response.status(), bytes.length);
     exchange.getResponseBody().write(bytes);
   }

@@ -13,7 +13,9 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
 /** Describes a capture, reading every byte of it. */
-@Command(description = "Describe and verify a capture.", footer = {"", "Example:", "  pacsim info app.cap"})
+@Command(
+    description = "Describe and verify a capture.",
+    footer = {"", "Example:", "  pacsim info app.cap"})
 final class InfoCommand implements Callable<Integer> {
   @Parameters(paramLabel = "CAPTURE", description = "A directory made by 'pacsim record'.")
   Path path = Path.of("");
@@ -31,24 +33,31 @@ final class InfoCommand implements Callable<Integer> {
         barriers += work.afterBarrier() ? 1 : 0;
       }
       Ending ending = capture.ending();
-      System.out.println(String.join("\n",
-          "command       " + String.join(" ", capture.command()).replaceAll("\\p{Cntrl}", "?"),
-          "format        " + capture.format(),
-          "cores         " + capture.cores(),
-          "threads       " + workload.totals().threads().size(),
-          "instructions  " + workload.instructions(),
-          "slices        " + slices,
-          "barriers      " + barriers,
-          "roi           " + (workload.totals().sawRoi() ? "marked" : "not marked"),
-          "size          " + size(capture),
-          "complete      " + (ending.complete() ? "yes, exit status " + ending.status() : "no: " + ending.problem()),
-          "verified      every checksum and every slice"));
+      System.out.println(
+          String.join(
+              "\n",
+              "command       " + String.join(" ", capture.command()).replaceAll("\\p{Cntrl}", "?"),
+              "format        " + capture.format(),
+              "cores         " + capture.cores(),
+              "threads       " + workload.totals().threads().size(),
+              "instructions  " + workload.instructions(),
+              "slices        " + slices,
+              "barriers      " + barriers,
+              "roi           " + (workload.totals().sawRoi() ? "marked" : "not marked"),
+              "size          " + size(capture),
+              "complete      "
+                  + (ending.complete()
+                      ? "yes, exit status " + ending.status()
+                      : "no: " + ending.problem()),
+              "verified      every checksum and every slice"));
     }
     return 0;
   }
 
   static String size(Capture capture) {
     return Unit.BYTES.approximately((double) capture.bytes())
-        + Summary.format(", %.2f bits an instruction", 8.0 * capture.bytes() / Math.max(1, capture.instructions()));
+        + Summary.format(
+            ", %.2f bits an instruction",
+            8.0 * capture.bytes() / Math.max(1, capture.instructions()));
   }
 }

@@ -20,7 +20,8 @@ final class Interruption {
   /** Has something run when the user interrupts, or at once if that has happened. */
   static void onInterrupt(Runnable stopper) {
     if (STOPPERS.isEmpty()) {
-      Runtime.getRuntime().addShutdownHook(new Thread(Interruption::stopAndWait, "pacsim-interrupt"));
+      Runtime.getRuntime()
+          .addShutdownHook(new Thread(Interruption::stopAndWait, "pacsim-interrupt"));
     }
     STOPPERS.add(stopper);
     if (interrupted) {

@@ -14,18 +14,30 @@ import picocli.CommandLine.Option;
 final class MachineOptions {
   static final int DEFAULT_CORES = 8;
 
-  @Option(names = {"-c", "--config"}, paramLabel = "NAME|FILE",
-      description = "A preset (gainestown, skylake) or a TOML file. Repeatable: later wins. Default: gainestown.")
+  @Option(
+      names = {"-c", "--config"},
+      paramLabel = "NAME|FILE",
+      description =
+          "A preset (gainestown, skylake) or a TOML file. Repeatable: later wins. Default: gainestown.")
   List<String> configs = new ArrayList<>();
 
-  @Option(names = {"-n", "--cores"}, paramLabel = "N",
-      description = "Simulated cores, and the CPU count that the program sees. Default: 8, or as recorded.")
+  @Option(
+      names = {"-n", "--cores"},
+      paramLabel = "N",
+      description =
+          "Simulated cores, and the CPU count that the program sees. Default: 8, or as recorded.")
   @Nullable Integer cores;
 
-  @Option(names = {"-s", "--set"}, paramLabel = "KEY=VALUE", description = "One key, after all files. Repeatable.")
+  @Option(
+      names = {"-s", "--set"},
+      paramLabel = "KEY=VALUE",
+      description = "One key, after all files. Repeatable.")
   List<String> assignments = new ArrayList<>();
 
-  @Option(names = "--plugin", paramLabel = "JAR", description = "Load plug-ins from a jar. Repeatable.")
+  @Option(
+      names = "--plugin",
+      paramLabel = "JAR",
+      description = "Load plug-ins from a jar. Repeatable.")
   List<Path> plugins = new ArrayList<>();
 
   Configuration resolve(int defaultCores) {

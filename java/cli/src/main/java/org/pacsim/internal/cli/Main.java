@@ -57,8 +57,10 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] arguments) {
-    System.setOut(new PrintStream(new java.io.FileOutputStream(java.io.FileDescriptor.out), true, UTF_8));
-    System.setErr(new PrintStream(new java.io.FileOutputStream(java.io.FileDescriptor.err), true, UTF_8));
+    System.setOut(
+        new PrintStream(new java.io.FileOutputStream(java.io.FileDescriptor.out), true, UTF_8));
+    System.setErr(
+        new PrintStream(new java.io.FileOutputStream(java.io.FileDescriptor.err), true, UTF_8));
     Interruption.exit(execute(arguments));
   }
 
@@ -86,11 +88,14 @@ public final class Main {
   /** Describing every command to picocli is slow, so only the one that is asked for is. */
   static CommandLine commandLine(String only) {
     CommandLine line = new CommandLine(new Main());
-    COMMANDS.forEach((name, command) -> {
-      if (name.equals(only) || !COMMANDS.containsKey(only)) {
-        line.addSubcommand(name, new CommandLine(command.get()).setStopAtPositional(RUN_PROGRAMS.contains(name)));
-      }
-    });
+    COMMANDS.forEach(
+        (name, command) -> {
+          if (name.equals(only) || !COMMANDS.containsKey(only)) {
+            line.addSubcommand(
+                name,
+                new CommandLine(command.get()).setStopAtPositional(RUN_PROGRAMS.contains(name)));
+          }
+        });
     return line.setExpandAtFiles(false).setOverwrittenOptionsAllowed(true);
   }
 

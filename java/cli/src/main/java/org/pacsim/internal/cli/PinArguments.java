@@ -14,8 +14,20 @@ import org.pacsim.internal.support.Failure;
 final class PinArguments {
   private static final String USAGE =
       "pin -t pacsim.so [-config C] [-cores N] [-set K=V] [-method M] [-output DIR] [-record CAPTURE] -- PROGRAM ...";
-  private static final List<String> KNOBS = List.of("-config", "-cores", "-set", "-method", "-output", "-record",
-      "-warmup", "-events", "-target-error", "-jobs", "-seed", "-plugin");
+  private static final List<String> KNOBS =
+      List.of(
+          "-config",
+          "-cores",
+          "-set",
+          "-method",
+          "-output",
+          "-record",
+          "-warmup",
+          "-events",
+          "-target-error",
+          "-jobs",
+          "-seed",
+          "-plugin");
   private static final List<String> SWITCHES = List.of("-roi", "-force", "-quiet");
 
   private PinArguments() {}
@@ -24,11 +36,13 @@ final class PinArguments {
   static String[] translate(String[] arguments) {
     Deque<String> words = new ArrayDeque<>(List.of(arguments).subList(1, arguments.length));
     if (words.size() == 1 && words.getFirst().matches("--?h(elp)?")) {
-      System.out.println("Usage: " + USAGE + "\nEach knob means what the option of the same name does:\n");
+      System.out.println(
+          "Usage: " + USAGE + "\nEach knob means what the option of the same name does:\n");
       return new String[] {"run", "--help"};
     }
     // Following execve is what the built-in host does anyway.
-    words.removeFirstOccurrence(words.isEmpty() || !words.getFirst().matches("-follow[-_]execv") ? "\0" : words.getFirst());
+    words.removeFirstOccurrence(
+        words.isEmpty() || !words.getFirst().matches("-follow[-_]execv") ? "\0" : words.getFirst());
     if (words.size() < 2 || !words.removeFirst().equals("-t")) {
       throw new Failure("usage: " + USAGE);
     }
@@ -40,7 +54,8 @@ final class PinArguments {
         boolean hasValue = !words.isEmpty() && words.getFirst().matches("[01]");
         translated.add("-" + knob + "=" + (!hasValue || words.removeFirst().equals("1")));
       } else if (!KNOBS.contains(knob)) {
-        throw Choices.unknown("knob", knob, Stream.concat(KNOBS.stream(), SWITCHES.stream()).toList());
+        throw Choices.unknown(
+            "knob", knob, Stream.concat(KNOBS.stream(), SWITCHES.stream()).toList());
       } else if (!words.isEmpty()) {
         translated.add("-" + knob + "=" + words.removeFirst());
       }
@@ -59,7 +74,8 @@ final class PinArguments {
     if (Files.isRegularFile(Path.of(tool))) {
       translated.add("--tool=" + tool);
     } else if (!tool.equals("pacsim.so")) {
-      throw new Failure("cannot find the tool " + tool + ": plain 'pacsim.so' names the installed one");
+      throw new Failure(
+          "cannot find the tool " + tool + ": plain 'pacsim.so' names the installed one");
     }
   }
 }

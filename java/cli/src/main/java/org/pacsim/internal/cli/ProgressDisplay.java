@@ -29,11 +29,17 @@ final class ProgressDisplay implements Progress, AutoCloseable {
   ProgressDisplay(OptionalLong length, boolean quiet) {
     this.length = length;
     onTerminal = isTerminal();
-    nextShown = quiet ? Double.MAX_VALUE : secondsSinceStart() + (onTerminal ? SECONDS_BEFORE_BAR : SECONDS_BETWEEN_LINES);
+    nextShown =
+        quiet
+            ? Double.MAX_VALUE
+            : secondsSinceStart() + (onTerminal ? SECONDS_BEFORE_BAR : SECONDS_BETWEEN_LINES);
   }
 
   private static long uptimeNanoseconds() {
-    return Math.max(0, System.currentTimeMillis() - Long.getLong("pacsim.started", System.currentTimeMillis())) * MILLION;
+    return Math.max(
+            0,
+            System.currentTimeMillis() - Long.getLong("pacsim.started", System.currentTimeMillis()))
+        * MILLION;
   }
 
   /** Returns the seconds since the launcher script started the JVM. */
@@ -43,7 +49,9 @@ final class ProgressDisplay implements Progress, AutoCloseable {
 
   private static boolean isTerminal() {
     try {
-      return Files.readSymbolicLink(Path.of("/proc/self/fd/2")).toString().matches("/dev/(pts/|tty).*");
+      return Files.readSymbolicLink(Path.of("/proc/self/fd/2"))
+          .toString()
+          .matches("/dev/(pts/|tty).*");
     } catch (IOException e) {
       return false;
     }
@@ -55,15 +63,26 @@ final class ProgressDisplay implements Progress, AutoCloseable {
       bar.stepTo(instructions / MILLION).setExtraMessage(mode.key());
     } else if (secondsSinceStart() >= nextShown) {
       if (onTerminal) {
-        bar = new ProgressBarBuilder()
-            .setInitialMax(length.isPresent() ? length.getAsLong() / MILLION : -1)
-            .startsFrom(instructions / MILLION, Duration.ofMillis((long) (SECONDS_BEFORE_BAR * 1000)))
-            .setStyle(ProgressBarStyle.ASCII).setUnit(" M instructions", 1).showSpeed().hideEta()
-            .setUpdateIntervalMillis(250).clearDisplayOnFinish().build();
+        bar =
+            new ProgressBarBuilder()
+                .setInitialMax(length.isPresent() ? length.getAsLong() / MILLION : -1)
+                .startsFrom(
+                    instructions / MILLION, Duration.ofMillis((long) (SECONDS_BEFORE_BAR * 1000)))
+                .setStyle(ProgressBarStyle.ASCII)
+                .setUnit(" M instructions", 1)
+                .showSpeed()
+                .hideEta()
+                .setUpdateIntervalMillis(250)
+                .clearDisplayOnFinish()
+                .build();
       } else {
         nextShown += SECONDS_BETWEEN_LINES;
-        System.err.println(Summary.format("pacsim: %s instructions, %.0f million a second, %s",
-            Unit.COUNT.approximately((double) instructions), instructions / secondsSinceStart() / MILLION, mode.key()));
+        System.err.println(
+            Summary.format(
+                "pacsim: %s instructions, %.0f million a second, %s",
+                Unit.COUNT.approximately((double) instructions),
+                instructions / secondsSinceStart() / MILLION,
+                mode.key()));
       }
     }
   }

@@ -22,22 +22,35 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** Captures a run. */
-@Command(description = "Capture a program once, to replay it on any machine.",
+@Command(
+    description = "Capture a program once, to replay it on any machine.",
     footer = {"", "Example:", "  pacsim record -o app.cap -n 16 -- ./app input"})
 final class RecordCommand implements Callable<Integer> {
-  @Option(names = {"-o", "--output"}, required = true, paramLabel = "CAPTURE", description = "The directory to create.")
+  @Option(
+      names = {"-o", "--output"},
+      required = true,
+      paramLabel = "CAPTURE",
+      description = "The directory to create.")
   Path output = Path.of("");
 
-  @Option(names = {"-n", "--cores"}, paramLabel = "N", description = "The CPU count that the program sees. Default: 8.")
+  @Option(
+      names = {"-n", "--cores"},
+      paramLabel = "N",
+      description = "The CPU count that the program sees. Default: 8.")
   int cores = MachineOptions.DEFAULT_CORES;
 
   @Option(names = "--force", description = "Overwrite an earlier capture.")
   boolean force;
 
-  @Option(names = {"-q", "--quiet"}, description = "Show no progress and no summary, only warnings.")
+  @Option(
+      names = {"-q", "--quiet"},
+      description = "Show no progress and no summary, only warnings.")
   boolean quiet;
 
-  @Parameters(arity = "1..*", paramLabel = "PROGRAM", description = "The program and its arguments, after --.")
+  @Parameters(
+      arity = "1..*",
+      paramLabel = "PROGRAM",
+      description = "The program and its arguments, after --.")
   List<String> command = new ArrayList<>();
 
   @Override
@@ -46,26 +59,39 @@ final class RecordCommand implements Callable<Integer> {
     CaptureWriter.checkTarget(output, force);
     Ending ending = record(command, config, Optional.empty(), output, quiet);
     if (!ending.complete()) {
-      System.err.println("warning: " + ending.problem() + "; the capture covers the run up to there");
+      System.err.println(
+          "warning: " + ending.problem() + "; the capture covers the run up to there");
     }
     if (!quiet) {
       try (Capture capture = Capture.open(output)) {
-        System.err.println("captured " + Unit.COUNT.approximately((double) capture.instructions()) + " instructions in "
-            + output + ": " + InfoCommand.size(capture));
+        System.err.println(
+            "captured "
+                + Unit.COUNT.approximately((double) capture.instructions())
+                + " instructions in "
+                + output
+                + ": "
+                + InfoCommand.size(capture));
       }
     }
     return ending.status();
   }
 
-  static LiveRun start(List<String> command, Configuration config, Optional<Path> tool, @Nullable Path capture) {
+  static LiveRun start(
+      List<String> command, Configuration config, Optional<Path> tool, @Nullable Path capture) {
     LiveRun live = LiveRun.start(new Launch(command, new Pacing(config).relativeTimes(), tool));
     if (capture != null) {
-      live.captureTo(() -> new CaptureWriter(capture, command, config.cores(), config.hasUnequalCores()));
+      live.captureTo(
+          () -> new CaptureWriter(capture, command, config.cores(), config.hasUnequalCores()));
     }
     return live;
   }
 
-  static Ending record(List<String> command, Configuration config, Optional<Path> tool, Path capture, boolean quiet) {
+  static Ending record(
+      List<String> command,
+      Configuration config,
+      Optional<Path> tool,
+      Path capture,
+      boolean quiet) {
     try (LiveRun live = start(command, config, tool, capture);
         ProgressDisplay progress = new ProgressDisplay(OptionalLong.empty(), quiet)) {
       Interruption.stops(live);

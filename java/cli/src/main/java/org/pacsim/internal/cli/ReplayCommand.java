@@ -10,7 +10,9 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Parameters;
 
 /** Simulates a capture. */
-@Command(description = "Simulate a capture.", footer = {"", "Example:", "  pacsim replay -m full -s core.rob=256 -d out app.cap"})
+@Command(
+    description = "Simulate a capture.",
+    footer = {"", "Example:", "  pacsim replay -m full -s core.rob=256 -d out app.cap"})
 final class ReplayCommand implements Callable<Integer> {
   @Mixin SimulationOptions options = new SimulationOptions();
 
@@ -22,7 +24,7 @@ final class ReplayCommand implements Callable<Integer> {
     try (Capture capture = Capture.open(path)) {
       Experiment experiment = options.resolve(capture.cores());
       options.checkExecutor(experiment);
- ResultDirectory directory = options.prepareOutput(path.toString(), ResultDirectory.RESULT);
+      ResultDirectory directory = options.prepareOutput(path.toString(), ResultDirectory.RESULT);
       try {
         options.simulate(experiment, capture.replay(), capture, directory);
       } finally {

@@ -21,8 +21,13 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
 /** Simulates a program as it runs. */
-@Command(description = "Simulate a program live.",
-    footer = {"", "Example:", "  pacsim run -c skylake -n 16 -s l2.size=2MiB -d out -- ./app input"})
+@Command(
+    description = "Simulate a program live.",
+    footer = {
+      "",
+      "Example:",
+      "  pacsim run -c skylake -n 16 -s l2.size=2MiB -d out -- ./app input"
+    })
 final class RunCommand implements Callable<Integer> {
   @Mixin SimulationOptions options = new SimulationOptions();
 
@@ -32,14 +37,17 @@ final class RunCommand implements Callable<Integer> {
   @Option(names = "--tool", hidden = true)
   @Nullable Path tool;
 
-  @Parameters(arity = "1..*", paramLabel = "PROGRAM", description = "The program and its arguments, after --.")
+  @Parameters(
+      arity = "1..*",
+      paramLabel = "PROGRAM",
+      description = "The program and its arguments, after --.")
   List<String> command = new ArrayList<>();
 
   @Override
   public Integer call() throws IOException {
     Experiment experiment = options.resolve(MachineOptions.DEFAULT_CORES);
     options.checkExecutor(experiment);
- if (record != null) {
+    if (record != null) {
       CaptureWriter.checkTarget(record, options.force);
     }
     ResultDirectory directory = options.prepareOutput(command.get(0), ResultDirectory.RESULT);
@@ -47,7 +55,8 @@ final class RunCommand implements Callable<Integer> {
       if (Methods.named(experiment.method()).has(Methods.Trait.NEEDS_CAPTURE)) {
         return recordThenReplay(experiment, directory);
       }
-      try (LiveRun live = RecordCommand.start(command, experiment.config(), Optional.ofNullable(tool), record)) {
+      try (LiveRun live =
+          RecordCommand.start(command, experiment.config(), Optional.ofNullable(tool), record)) {
         return options.simulate(experiment, live, null, directory).ending().status();
       }
     } finally {
@@ -55,10 +64,14 @@ final class RunCommand implements Callable<Integer> {
     }
   }
 
-  private int recordThenReplay(Experiment experiment, ResultDirectory directory) throws IOException {
+  private int recordThenReplay(Experiment experiment, ResultDirectory directory)
+      throws IOException {
     Path path = record != null ? record : Files.createTempDirectory(directory.path(), "capture-");
     try {
-      int status = RecordCommand.record(command, experiment.config(), Optional.ofNullable(tool), path, options.quiet).status();
+      int status =
+          RecordCommand.record(
+                  command, experiment.config(), Optional.ofNullable(tool), path, options.quiet)
+              .status();
       try (Capture capture = Capture.open(path)) {
         options.simulate(experiment, capture.replay(), capture, directory);
       }

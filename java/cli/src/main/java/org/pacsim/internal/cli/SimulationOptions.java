@@ -35,33 +35,56 @@ final class SimulationOptions {
 
   @Mixin MachineOptions machine = new MachineOptions();
 
-  @Option(names = {"-m", "--method"}, paramLabel = "METHOD",
-      description = "pacsim (default), full, barrierpoint, barrier-intervals, cantor, periodic, cluster or livesim.")
+  @Option(
+      names = {"-m", "--method"},
+      paramLabel = "METHOD",
+      description =
+          "pacsim (default), full, barrierpoint, barrier-intervals, cantor, periodic, cluster or livesim.")
   @Nullable String method;
 
-  @Option(names = "--warmup", paramLabel = "WARMUP",
-      description = "mtr, mru, livecache, reverse, functional or none. Default: that of the method's paper.")
+  @Option(
+      names = "--warmup",
+      paramLabel = "WARMUP",
+      description =
+          "mtr, mru, livecache, reverse, functional or none. Default: that of the method's paper.")
   @Nullable String warmup;
 
-  @Option(names = {"-d", "--output"}, paramLabel = "DIR", description = "Where the results go. Default: a new directory under pacsim-out/.")
+  @Option(
+      names = {"-d", "--output"},
+      paramLabel = "DIR",
+      description = "Where the results go. Default: a new directory under pacsim-out/.")
   @Nullable Path output;
 
   @Option(names = "--force", description = "Overwrite an earlier result or capture.")
   boolean force;
 
-  @Option(names = "--events", paramLabel = "FILE", description = "A CSV file of hardware changes, as in 5ms,core.frequency,1.33GHz.")
+  @Option(
+      names = "--events",
+      paramLabel = "FILE",
+      description = "A CSV file of hardware changes, as in 5ms,core.frequency,1.33GHz.")
   @Nullable Path events;
 
-  @Option(names = "--target-error", paramLabel = "2%", description = "Sample until the 95%% interval is this narrow on each side.")
+  @Option(
+      names = "--target-error",
+      paramLabel = "2%",
+      description = "Sample until the 95%% interval is this narrow on each side.")
   @Nullable String targetError;
 
-  @Option(names = "--roi", description = "Measure only between the program's region-of-interest marks.")
+  @Option(
+      names = "--roi",
+      description = "Measure only between the program's region-of-interest marks.")
   boolean roi;
 
-  @Option(names = {"-j", "--jobs"}, paramLabel = "N", description = "Samples to simulate at once. Default: 1.")
+  @Option(
+      names = {"-j", "--jobs"},
+      paramLabel = "N",
+      description = "Samples to simulate at once. Default: 1.")
   @Nullable Integer jobs;
 
-  @Option(names = "--executor", paramLabel = "local|slurm", description = "Where sweep points, barrierpoints and barrier intervals run. Default: local.")
+  @Option(
+      names = "--executor",
+      paramLabel = "local|slurm",
+      description = "Where sweep points, barrierpoints and barrier intervals run. Default: local.")
   String executor = "local";
 
   @Option(names = "--partition", paramLabel = "NAME", description = "Slurm's partition.")
@@ -73,10 +96,15 @@ final class SimulationOptions {
   @Option(names = "--mem", paramLabel = "SIZE", description = "Slurm's memory for each task.")
   @Nullable String memory;
 
-  @Option(names = "--seed", paramLabel = "N", description = "Seeds every random choice. Default: 1.")
+  @Option(
+      names = "--seed",
+      paramLabel = "N",
+      description = "Seeds every random choice. Default: 1.")
   long seed = 1;
 
-  @Option(names = {"-q", "--quiet"}, description = "Show no progress and no summary, only warnings.")
+  @Option(
+      names = {"-q", "--quiet"},
+      description = "Show no progress and no summary, only warnings.")
   boolean quiet;
 
   /** Checks everything that can be checked before a program starts. */
@@ -89,9 +117,18 @@ final class SimulationOptions {
     if (jobs() < 1 || jobs() > MOST_JOBS) {
       throw new Failure("--jobs must be from 1 to " + MOST_JOBS + ", not " + jobs);
     }
-    Experiment experiment = new Experiment(chosen.name(), warmup == null ? chosen.defaultWarmup() : warmup.toLowerCase(Locale.ROOT), config,
-        events == null ? List.of() : EventsFile.read(events, config), roi, seed, jobs(),
-        targetError == null ? OptionalDouble.empty() : OptionalDouble.of(share("--target-error", targetError)));
+    Experiment experiment =
+        new Experiment(
+            chosen.name(),
+            warmup == null ? chosen.defaultWarmup() : warmup.toLowerCase(Locale.ROOT),
+            config,
+            events == null ? List.of() : EventsFile.read(events, config),
+            roi,
+            seed,
+            jobs(),
+            targetError == null
+                ? OptionalDouble.empty()
+                : OptionalDouble.of(share("--target-error", targetError)));
     chosen.check(experiment);
     return experiment;
   }
@@ -113,10 +150,15 @@ final class SimulationOptions {
   void checkExecutor(Experiment experiment) {
     Methods chosen = Methods.named(experiment.method());
     if (executor.equals("slurm") && !chosen.has(Methods.Trait.SEEKS)) {
-      throw new Failure("--executor slurm runs sweeps, barrierpoint, barrier-intervals and livesim's calibration, not --method " + chosen.name());
+      throw new Failure(
+          "--executor slurm runs sweeps, barrierpoint, barrier-intervals and livesim's calibration, not --method "
+              + chosen.name());
     }
     if (jobs() > 1 && !chosen.has(Methods.Trait.USES_JOBS) && !quiet) {
-      System.err.println("note: --method " + chosen.name() + " is one continuous simulation, so --jobs has no effect");
+      System.err.println(
+          "note: --method "
+              + chosen.name()
+              + " is one continuous simulation, so --jobs has no effect");
     }
   }
 
@@ -131,9 +173,18 @@ final class SimulationOptions {
     return new SlurmExecutor(directory, passed);
   }
 
-  Run newRun(Experiment experiment, TraceSource source, @Nullable Capture capture, Path directory, Progress progress) {
+  Run newRun(
+      Experiment experiment,
+      TraceSource source,
+      @Nullable Capture capture,
+      Path directory,
+      Progress progress) {
     Interruption.stops(source);
-    return new Run(experiment, source, capture, new Run.Surroundings(directory, progress, executor(directory, experiment.jobs())));
+    return new Run(
+        experiment,
+        source,
+        capture,
+        new Run.Surroundings(directory, progress, executor(directory, experiment.jobs())));
   }
 
   static double share(String option, String text) {
@@ -153,7 +204,11 @@ final class SimulationOptions {
   }
 
   /** Simulates a source, writes the results and shows the summary. */
-  Result simulate(Experiment experiment, TraceSource source, @Nullable Capture capture, ResultDirectory directory) {
+  Result simulate(
+      Experiment experiment,
+      TraceSource source,
+      @Nullable Capture capture,
+      ResultDirectory directory) {
     Result result;
     try (ProgressDisplay progress = new ProgressDisplay(source.length(), quiet)) {
       result = Methods.simulate(newRun(experiment, source, capture, directory.path(), progress));

@@ -28,8 +28,11 @@ final class TaskCommand implements Callable<Integer> {
     Map<String, Object> result;
     try (Capture capture = Capture.open(Path.of(task.text("capture")))) {
       Experiment experiment = Experiment.fromJson(task.object("experiment"));
-      result = task.text("kind").equals(Sweep.TASK) ? Sweep.runPoint(capture, capture.replay(), experiment, Path.of(task.text("directory")))
-          : WindowSimulator.runTask(task, capture, experiment);
+      result =
+          task.text("kind").equals(Sweep.TASK)
+              ? Sweep.runPoint(
+                  capture, capture.replay(), experiment, Path.of(task.text("directory")))
+              : WindowSimulator.runTask(task, capture, experiment);
     } catch (RuntimeException e) {
       result = Json.object("problem", Problems.describe(e));
     }

@@ -11,20 +11,45 @@ import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
   private static final JavaClasses CLASSES =
-      new ClassFileImporter().withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS).importPackages("org.pacsim");
+      new ClassFileImporter()
+          .withImportOption(ImportOption.Predefined.DO_NOT_INCLUDE_TESTS)
+          .importPackages("org.pacsim");
 
   @Test
   void dataFlowsOneWay() {
-    List<String> layers = Stream.of("support", "config", "trace", "isa", "machine", "threads", "warmup", "sampling", "results", "cli")
-        .map(layer -> "org.pacsim.internal." + layer + "..").toList();
+    List<String> layers =
+        Stream.of(
+                "support",
+                "config",
+                "trace",
+                "isa",
+                "machine",
+                "threads",
+                "warmup",
+                "sampling",
+                "results",
+                "cli")
+            .map(layer -> "org.pacsim.internal." + layer + "..")
+            .toList();
     for (int i = 0; i + 1 < layers.size(); i++) {
-      noClasses().that().resideInAPackage(layers.get(i)).should().dependOnClassesThat()
-          .resideInAnyPackage(layers.subList(i + 1, layers.size()).toArray(String[]::new)).check(CLASSES);
+      noClasses()
+          .that()
+          .resideInAPackage(layers.get(i))
+          .should()
+          .dependOnClassesThat()
+          .resideInAnyPackage(layers.subList(i + 1, layers.size()).toArray(String[]::new))
+          .check(CLASSES);
     }
   }
 
   @Test
   void theApiShowsNothingInternal() {
-    noClasses().that().resideInAPackage("org.pacsim.api").should().dependOnClassesThat().resideInAPackage("org.pacsim.internal..").check(CLASSES);
+    noClasses()
+        .that()
+        .resideInAPackage("org.pacsim.api")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("org.pacsim.internal..")
+        .check(CLASSES);
   }
 }

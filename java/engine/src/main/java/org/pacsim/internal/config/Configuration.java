@@ -40,10 +40,14 @@ public final class Configuration {
 
   /** Returns a copy with these changes, if they make a possible machine. */
   public Configuration with(List<Setting> settings) {
-    Configuration changed = new Configuration(cores, new LinkedHashMap<>(general), new ArrayList<>(forSomeCores));
+    Configuration changed =
+        new Configuration(cores, new LinkedHashMap<>(general), new ArrayList<>(forSomeCores));
     for (Setting setting : settings) {
       changed.forSomeCores.removeIf(
-          old -> old.key().equals(setting.key()) && setting.covers(old.firstCore()) && setting.covers(old.lastCore()));
+          old ->
+              old.key().equals(setting.key())
+                  && setting.covers(old.firstCore())
+                  && setting.covers(old.lastCore()));
       if (setting.isForSomeCores()) {
         changed.forSomeCores.add(setting);
       } else {
@@ -81,8 +85,11 @@ public final class Configuration {
   /** Returns the number of the first core that is configured exactly as this one is. */
   public int firstCoreLike(int core) {
     return IntStream.rangeClosed(0, core)
-        .filter(other -> forSomeCores.stream()
-            .allMatch(s -> ofCore(other, s.key()).value().equals(ofCore(core, s.key()).value())))
+        .filter(
+            other ->
+                forSomeCores.stream()
+                    .allMatch(
+                        s -> ofCore(other, s.key()).value().equals(ofCore(core, s.key()).value())))
         .findFirst()
         .orElse(core);
   }

@@ -41,7 +41,8 @@ public final class ConfigurationFiles {
       return new Contents(settings, OptionalInt.empty());
     }
     if (!Files.exists(Path.of(nameOrFile))) {
-      throw new Failure(nameOrFile + " is neither a file nor a preset (" + String.join(", ", PRESETS) + ")");
+      throw new Failure(
+          nameOrFile + " is neither a file nor a preset (" + String.join(", ", PRESETS) + ")");
     }
     return parse(TextFiles.read(Path.of(nameOrFile)), nameOrFile);
   }
@@ -69,7 +70,8 @@ public final class ConfigurationFiles {
         } else if (!entry.getKey().equalsIgnoreCase("format")) {
           settings.add(Setting.of(entry.getKey(), entry.getValue()));
         } else if (Unit.COUNT.parse(entry.getValue()) > FORMAT) {
-          throw new Failure("this release reads configurations up to format " + FORMAT + ": upgrade pacsim");
+          throw new Failure(
+              "this release reads configurations up to format " + FORMAT + ": upgrade pacsim");
         }
       } catch (Failure e) {
         throw e.at(source + lineOf(entry.getKey(), toml));
@@ -84,7 +86,11 @@ public final class ConfigurationFiles {
     if (cause instanceof JsonProcessingException problem && problem.getLocation() != null) {
       JsonLocation location = problem.getLocation();
       return new Failure(
-          source + ", line " + location.getLineNr() + ": not valid TOML (" + problem.getOriginalMessage()
+          source
+              + ", line "
+              + location.getLineNr()
+              + ": not valid TOML ("
+              + problem.getOriginalMessage()
               + "); a value with a unit needs quotes, as in size = \"32KiB\"",
           cause);
     }
@@ -93,7 +99,9 @@ public final class ConfigurationFiles {
 
   private static void flatten(String name, @Nullable Object value, Map<String, String> values) {
     if (value instanceof Map<?, ?> table) {
-      table.forEach((key, inner) -> flatten(name.isEmpty() ? key.toString() : name + "." + key, inner, values));
+      table.forEach(
+          (key, inner) ->
+              flatten(name.isEmpty() ? key.toString() : name + "." + key, inner, values));
     } else {
       values.put(name, String.valueOf(value));
     }
@@ -119,19 +127,26 @@ public final class ConfigurationFiles {
     Map<String, List<String>> tables = new LinkedHashMap<>();
     for (Setting setting : withoutOverlaps(config)) {
       int dot = setting.name().lastIndexOf('.');
-      String value = setting.value().matches("\\d+(\\.\\d+)?") ? setting.value() : Json.compact(setting.value());
-      tables.computeIfAbsent(setting.name().substring(0, dot), table -> new ArrayList<>())
+      String value =
+          setting.value().matches("\\d+(\\.\\d+)?")
+              ? setting.value()
+              : Json.compact(setting.value());
+      tables
+          .computeIfAbsent(setting.name().substring(0, dot), table -> new ArrayList<>())
           .add(setting.name().substring(dot + 1) + " = " + value);
     }
-    StringBuilder text = new StringBuilder("format = " + FORMAT + "\ncores = " + config.cores() + "\n");
-    tables.forEach((table, lines) -> text.append("\n[" + table + "]\n" + String.join("\n", lines) + "\n"));
+    StringBuilder text =
+        new StringBuilder("format = " + FORMAT + "\ncores = " + config.cores() + "\n");
+    tables.forEach(
+        (table, lines) -> text.append("\n[" + table + "]\n" + String.join("\n", lines) + "\n"));
     return text.toString();
   }
 
   /** Returns the settings with ranges of cores that do not overlap, so that their order is free. */
   public static List<Setting> withoutOverlaps(Configuration config) {
     List<Setting> all = new ArrayList<>(config.settings());
-    List<String> keys = all.stream().filter(Setting::isForSomeCores).map(Setting::key).distinct().sorted().toList();
+    List<String> keys =
+        all.stream().filter(Setting::isForSomeCores).map(Setting::key).distinct().sorted().toList();
     all.removeIf(Setting::isForSomeCores);
     for (String key : keys) {
       int first = 0;

@@ -16,8 +16,12 @@ final class ConsistencyCheck {
       long way = config.count(cache + ".ways") * Configuration.LINE_BYTES;
       if (config.count(cache + ".size") % way != 0 && config.count(cache + ".size") < 64 * way) {
         throw new Failure(
-            cache + ".size (" + config.text(cache + ".size") + ") is not a whole number of sets of "
-                + config.text(cache + ".ways") + " ways of 64 bytes");
+            cache
+                + ".size ("
+                + config.text(cache + ".size")
+                + ") is not a whole number of sets of "
+                + config.text(cache + ".ways")
+                + " ways of 64 bytes");
       }
       lines += (long) config.lines(cache) * (cache.equals("l3") ? 1 : config.cores());
     }
@@ -35,10 +39,19 @@ final class ConsistencyCheck {
     }
   }
 
-  private static void requireOrder(Configuration config, String smaller, String larger, String advice) {
+  private static void requireOrder(
+      Configuration config, String smaller, String larger, String advice) {
     if (config.number(smaller) > config.number(larger)) {
       throw new Failure(
-          smaller + " (" + config.text(smaller) + ") exceeds " + larger + " (" + config.text(larger) + "): " + advice);
+          smaller
+              + " ("
+              + config.text(smaller)
+              + ") exceeds "
+              + larger
+              + " ("
+              + config.text(larger)
+              + "): "
+              + advice);
     }
   }
 }

@@ -38,8 +38,12 @@ public final class EventsFile {
         if (lower.size() == columns.size() && lower.containsAll(columns)) {
           columns = lower;
         } else if (cells.size() == columns.size()) {
-          changes.add(change(cells.get(columns.indexOf("time")), cells.get(columns.indexOf("key")),
-              cells.get(columns.indexOf("value")), config));
+          changes.add(
+              change(
+                  cells.get(columns.indexOf("time")),
+                  cells.get(columns.indexOf("key")),
+                  cells.get(columns.indexOf("value")),
+                  config));
         } else if (!cells.isEmpty()) {
           throw new Failure("expected time,key,value as in 5ms,core.frequency,1.33GHz");
         }
@@ -56,7 +60,8 @@ public final class EventsFile {
     if (line.startsWith("#") || line.startsWith("sep=")) {
       return cells;
     }
-    char separator = line.contains(";") ? ';' : line.contains(",") || !line.contains("\t") ? ',' : '\t';
+    char separator =
+        line.contains(";") ? ';' : line.contains(",") || !line.contains("\t") ? ',' : '\t';
     try (CsvParser in = new CsvFactory().createParser(line)) {
       in.setSchema(CsvSchema.emptySchema().withColumnSeparator(separator));
       for (JsonToken token = in.nextToken(); token != null; token = in.nextToken()) {
@@ -78,7 +83,8 @@ public final class EventsFile {
     Setting setting = Setting.of(key, value);
     setting.requireCores(config.cores());
     if (!setting.key().equals("core.frequency") && !setting.key().endsWith(".ways")) {
-      throw new Failure(key + " cannot change during a run: only frequencies and the ways of caches can");
+      throw new Failure(
+          key + " cannot change during a run: only frequencies and the ways of caches can");
     }
     if (setting.key().endsWith(".ways") && setting.number() > config.number(setting.key())) {
       throw new Failure(key + " cannot exceed the configured " + config.text(setting.key()));

@@ -7,7 +7,9 @@ import java.util.function.Supplier;
 import org.pacsim.internal.support.Choices;
 import org.pacsim.internal.support.Failure;
 
-/** A configuration key: its default, which is that of the gainestown preset, and what it accepts. */
+/**
+ * A configuration key: its default, which is that of the gainestown preset, and what it accepts.
+ */
 public sealed interface Key {
   String name();
 
@@ -17,7 +19,8 @@ public sealed interface Key {
   String normalize(String value);
 
   /** A number with a unit, within limits. */
-  record Quantity(String name, Unit unit, String initial, String least, String most) implements Key {
+  record Quantity(String name, Unit unit, String initial, String least, String most)
+      implements Key {
     @Override
     public String normalize(String value) {
       double number = unit.parse(value);
@@ -50,6 +53,6 @@ public sealed interface Key {
     @Override
     public String normalize(String value) {
       return value.isEmpty() ? "" : Path.of(value).toAbsolutePath().toString();
- }
+    }
   }
 }

@@ -111,9 +111,15 @@ public final class Keys {
     add(new Key.Choice(name, choices[0], () -> List.of(choices)));
   }
 
-  private static void plugin(String name, String initial, Class<? extends Named> type, String... others) {
-    add(new Key.Choice(name, initial,
-        () -> Stream.concat(Stream.of(others), Plugins.all(type).stream().map(Named::name)).toList()));
+  private static void plugin(
+      String name, String initial, Class<? extends Named> type, String... others) {
+    add(
+        new Key.Choice(
+            name,
+            initial,
+            () ->
+                Stream.concat(Stream.of(others), Plugins.all(type).stream().map(Named::name))
+                    .toList()));
   }
 
   private static void cache(String name, String size, String ways, String latency, String largest) {

@@ -11,7 +11,8 @@ import org.pacsim.internal.support.Failure;
  * @param firstCore -1 when the setting is for the whole machine
  */
 public record Setting(String key, int firstCore, int lastCore, String value) {
-  private static final Pattern FOR_CORES = Pattern.compile("core\\.(\\d{1,4})(?:-(\\d{1,4}))?\\.(.*)");
+  private static final Pattern FOR_CORES =
+      Pattern.compile("core\\.(\\d{1,4})(?:-(\\d{1,4}))?\\.(.*)");
 
   /** Checks a key, as in {@code core.4-7.frequency}, and its value. */
   public static Setting of(String name, String value) {
@@ -58,7 +59,9 @@ public record Setting(String key, int firstCore, int lastCore, String value) {
 
   /** Returns the key as users write it. */
   public String name() {
-    return isForSomeCores() ? "core." + firstCore + "-" + lastCore + key.substring("core".length()) : key;
+    return isForSomeCores()
+        ? "core." + firstCore + "-" + lastCore + key.substring("core".length())
+        : key;
   }
 
   /** Refuses a range of cores that the machine lacks. */

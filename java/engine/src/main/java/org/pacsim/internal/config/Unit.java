@@ -16,12 +16,23 @@ public enum Unit {
   HERTZ("2.66GHz", "Hz=1", "kHz=1e3", "MHz=1e6", "GHz=1e9"),
   SECONDS("52ns", "ps=1e-12", "ns=1e-9", "us=1e-6", "~µs=1e-6", "~μs=1e-6", "ms=1e-3", "s=1"),
   /** Cache sizes are binary however they are spelled. */
-  BYTES("32KiB", "B=1", "KiB=1024", "~KB=1024", "~K=1024", "MiB=1048576", "~MB=1048576", "~M=1048576",
-      "GiB=1073741824", "~GB=1073741824", "~G=1073741824"),
+  BYTES(
+      "32KiB",
+      "B=1",
+      "KiB=1024",
+      "~KB=1024",
+      "~K=1024",
+      "MiB=1048576",
+      "~MB=1048576",
+      "~M=1048576",
+      "GiB=1073741824",
+      "~GB=1073741824",
+      "~G=1073741824"),
   BANDWIDTH("7.6GB/s", "MB/s=1e6", "~MiB/s=1048576", "GB/s=1e9", "~GiB/s=1073741824", "TB/s=1e12");
 
   private static final Pattern QUANTITY =
-      Pattern.compile("([-+]?(?:\\d[\\d_]{0,30}\\.?\\d{0,30}|\\.\\d{1,30})(?:[eE][-+]?\\d{1,2})?)\\h*(\\S*)");
+      Pattern.compile(
+          "([-+]?(?:\\d[\\d_]{0,30}\\.?\\d{0,30}|\\.\\d{1,30})(?:[eE][-+]?\\d{1,2})?)\\h*(\\S*)");
 
   private final String example;
 
@@ -40,7 +51,11 @@ public enum Unit {
     for (String entry : suffixes.split(" ", -1)) {
       int equals = entry.indexOf('=');
       boolean printed = !entry.startsWith("~");
-      all.add(new Suffix(entry.substring(printed ? 0 : 1, equals), new BigDecimal(entry.substring(equals + 1)), printed));
+      all.add(
+          new Suffix(
+              entry.substring(printed ? 0 : 1, equals),
+              new BigDecimal(entry.substring(equals + 1)),
+              printed));
     }
     return all;
   }
@@ -66,7 +81,11 @@ public enum Unit {
       }
     }
     throw new Failure(
-        "'" + text + (written.isEmpty() ? "' needs a unit" : "' has the wrong unit") + ": write it like " + example);
+        "'"
+            + text
+            + (written.isEmpty() ? "' needs a unit" : "' has the wrong unit")
+            + ": write it like "
+            + example);
   }
 
   private boolean isWhole() {
@@ -84,7 +103,8 @@ public enum Unit {
   public String approximately(double value) {
     BigDecimal number = BigDecimal.valueOf(value).round(new MathContext(4));
     Suffix suffix = largestSuffixFor(number, false);
-    String digits = number.divide(suffix.factor(), new MathContext(4)).stripTrailingZeros().toPlainString();
+    String digits =
+        number.divide(suffix.factor(), new MathContext(4)).stripTrailingZeros().toPlainString();
     return (digits + " " + suffix.text()).strip();
   }
 

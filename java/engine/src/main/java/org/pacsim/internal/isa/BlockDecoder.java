@@ -62,14 +62,21 @@ public final class BlockDecoder {
     if (last == null) {
       return new DecodedBlock(block, uops, Exit.FALLS_THROUGH, fallbacks, null);
     }
-    return new DecodedBlock(block, uops, exitOf(last), fallbacks, last.repeats() && block.slots > 0 ? repeatOf(last) : null);
+    return new DecodedBlock(
+        block,
+        uops,
+        exitOf(last),
+        fallbacks,
+        last.repeats() && block.slots > 0 ? repeatOf(last) : null);
   }
 
   private boolean fusesWithBranch(Instruction instruction) {
     List<Instruction.Operand> memory = instruction.memoryOperands();
-    boolean hasImmediate = instruction.operands().stream().anyMatch(operand -> operand.kind() == Kind.IMMEDIATE);
+    boolean hasImmediate =
+        instruction.operands().stream().anyMatch(operand -> operand.kind() == Kind.IMMEDIATE);
     return (memory.isEmpty() || (!hasImmediate && !memory.get(0).isWritten()))
-        && (COMPARISONS.contains(instruction.mnemonic()) || (timings.fusesArithmetic && ARITHMETIC.contains(instruction.mnemonic())));
+        && (COMPARISONS.contains(instruction.mnemonic())
+            || (timings.fusesArithmetic && ARITHMETIC.contains(instruction.mnemonic())));
   }
 
   private static Exit exitOf(Instruction last) {
@@ -85,7 +92,9 @@ public final class BlockDecoder {
 
   private DecodedBlock.Repeat repeatOf(Instruction instruction) {
     int element = Math.max(1, instruction.memoryOperands().get(0).bits() / Byte.SIZE);
-    boolean fast = instruction.mnemonic().startsWith("movs") || instruction.mnemonic().startsWith("stos");
-    return new DecodedBlock.Repeat(timings.of("rep").latency(), element, fast ? timings.stringBytes : element);
+    boolean fast =
+        instruction.mnemonic().startsWith("movs") || instruction.mnemonic().startsWith("stos");
+    return new DecodedBlock.Repeat(
+        timings.of("rep").latency(), element, fast ? timings.stringBytes : element);
   }
 }

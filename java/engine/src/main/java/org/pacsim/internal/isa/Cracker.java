@@ -11,7 +11,8 @@ import org.pacsim.internal.isa.Timings.Timing;
 /** Cracks one instruction into loads, a computation and stores. */
 final class Cracker {
   private static final int LARGEST_ACCESS = 64;
-  private static final Pattern X87_PUSHES = Pattern.compile("f[ib]?ld(1|z|pi|l2[et]|l[gn]2)?|fptan|fsincos|fxtract|fdecstp");
+  private static final Pattern X87_PUSHES =
+      Pattern.compile("f[ib]?ld(1|z|pi|l2[et]|l[gn]2)?|fptan|fsincos|fxtract|fdecstp");
   private static final Pattern X87_POPS = Pattern.compile("f.*p|fpatan|fyl2x(p1)?");
 
   private final Timings timings;
@@ -54,7 +55,10 @@ final class Cracker {
       case "string" -> crackString(timing);
       default -> crackOrdinary(timing);
     }
-    if (isX87 && X87_POPS.matcher(mnemonic).matches() && !mnemonic.equals("fnop") && !mnemonic.equals("fdecstp")) {
+    if (isX87
+        && X87_POPS.matcher(mnemonic).matches()
+        && !mnemonic.equals("fnop")
+        && !mnemonic.equals("fdecstp")) {
       for (int pops = mnemonic.endsWith("pp") ? 2 : 1; pops > 0; pops--) {
         out.simple(Uop.X87_POP, 0, 0, true);
       }
@@ -65,8 +69,11 @@ final class Cracker {
   /** The operands name the stack as it was, so after the push they lie one deeper. */
   private void pushX87() {
     out.simple(Uop.X87_PUSH, 0, 0, true);
-    flow.sources.replaceAll(source ->
-        source >= Registers.FIRST_X87 && source < Registers.FIRST_X87 + Registers.X87_COUNT - 1 ? source + 1 : source);
+    flow.sources.replaceAll(
+        source ->
+            source >= Registers.FIRST_X87 && source < Registers.FIRST_X87 + Registers.X87_COUNT - 1
+                ? source + 1
+                : source);
   }
 
   private void crackOrdinary(Timing timing) {
@@ -103,10 +110,16 @@ final class Cracker {
   private void crackMove() {
     Operand first = memory.get(0);
     if (first.isRead()) {
-      int destination = memory.size() > 1 || flow.destinations.isEmpty() ? Registers.LOADED : flow.destinations.get(0);
+      int destination =
+          memory.size() > 1 || flow.destinations.isEmpty()
+              ? Registers.LOADED
+              : flow.destinations.get(0);
       access(Uop.LOAD, first, 0, destination, timings.loadPorts, false);
     }
-    storeOperands(first.isRead() ? Registers.LOADED : flow.sources.isEmpty() ? Registers.NONE : flow.sources.get(0));
+    storeOperands(
+        first.isRead()
+            ? Registers.LOADED
+            : flow.sources.isEmpty() ? Registers.NONE : flow.sources.get(0));
   }
 
   /** The pointers advance at once, whatever the data waits for. */
@@ -125,7 +138,13 @@ final class Cracker {
     out.add(Uop.of(Uop.COMPUTE, List.of(), List.of(Registers.LOADED), 0, 0), true);
     for (int element = 0; element < (operand.isRead() ? elements : slots); element++) {
       int kind = operand.isRead() ? Uop.ELEMENT : Uop.STORE;
-      access(kind, operand, element, Registers.LOADED, operand.isRead() ? timings.loadPorts : timings.storeDataPorts, operand.isRead());
+      access(
+          kind,
+          operand,
+          element,
+          Registers.LOADED,
+          operand.isRead() ? timings.loadPorts : timings.storeDataPorts,
+          operand.isRead());
     }
     flow.sources.add(Registers.LOADED);
   }
@@ -146,14 +165,26 @@ final class Cracker {
       Operand operand = memory.get(i);
       if (operand.isWritten()) {
         List<Integer> sources = List.of(operand.register(), operand.index(), data);
-        out.add(Uop.access(Uop.STORE, sources, Registers.SINK, timings.storeDataPorts, firstSlot + i, bytes(operand)), false);
+        out.add(
+            Uop.access(
+                Uop.STORE,
+                sources,
+                Registers.SINK,
+                timings.storeDataPorts,
+                firstSlot + i,
+                bytes(operand)),
+            false);
       }
     }
   }
 
-  private void access(int kind, Operand operand, int slot, int destination, int ports, boolean fused) {
+  private void access(
+      int kind, Operand operand, int slot, int destination, int ports, boolean fused) {
     List<Integer> sources = List.of(operand.register(), operand.index());
-    out.add(Uop.access(kind, sources, destination, ports, firstSlot + slot, slots > 2 ? 1 : bytes(operand)), fused);
+    out.add(
+        Uop.access(
+            kind, sources, destination, ports, firstSlot + slot, slots > 2 ? 1 : bytes(operand)),
+        fused);
   }
 
   private static int bytes(Operand operand) {
@@ -164,7 +195,13 @@ final class Cracker {
     Timing timing = adjusted(given);
     List<Integer> ports = timing.ports();
     for (int extra : ports.subList(1, ports.size())) {
-      out.compute(Uop.COMPUTE, flow.sources.subList(0, Math.min(3, flow.sources.size())), List.of(), extra, 1, fusible);
+      out.compute(
+          Uop.COMPUTE,
+          flow.sources.subList(0, Math.min(3, flow.sources.size())),
+          List.of(),
+          extra,
+          1,
+          fusible);
       fusible = false;
     }
     if (timing.dividerCycles() > 0) {
@@ -173,7 +210,8 @@ final class Cracker {
       List<Integer> fields = List.of(results.get(0), results.get(1), timing.dividerCycles());
       out.compute(Uop.DIVIDE, flow.sources, fields, ports.get(0), timing.latency(), fusible);
     } else {
-      out.compute(Uop.COMPUTE, flow.sources, flow.destinations, ports.get(0), timing.latency(), fusible);
+      out.compute(
+          Uop.COMPUTE, flow.sources, flow.destinations, ports.get(0), timing.latency(), fusible);
     }
   }
 
@@ -183,14 +221,23 @@ final class Cracker {
     if (flow.clears && timings.clearsAtRename) {
       return timings.of("nop");
     }
-    if (timing.isMove() && operands.stream().anyMatch(operand -> operand.kind() == Kind.IMMEDIATE && instruction.mnemonic().equals("mov"))) {
+    if (timing.isMove()
+        && operands.stream()
+            .anyMatch(
+                operand ->
+                    operand.kind() == Kind.IMMEDIATE && instruction.mnemonic().equals("mov"))) {
       return timings.of("add");
     }
     if (instruction.mnemonic().equals("lea") && timings.fusesArithmetic) {
       Operand address = operands.get(1);
-      boolean hasThreeParts = address.register() != Registers.NONE && address.index() != Registers.NONE && address.value() != 0;
+      boolean hasThreeParts =
+          address.register() != Registers.NONE
+              && address.index() != Registers.NONE
+              && address.value() != 0;
       return hasThreeParts ? timings.of("imul") : timing;
     }
-    return instruction.mnemonic().equals("imul") && operands.get(1).isHidden() ? timings.of("mul") : timing;
+    return instruction.mnemonic().equals("imul") && operands.get(1).isHidden()
+        ? timings.of("mul")
+        : timing;
   }
 }

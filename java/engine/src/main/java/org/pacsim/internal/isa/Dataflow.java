@@ -10,7 +10,8 @@ import org.pacsim.internal.isa.Instruction.Operand;
 final class Dataflow {
   private static final int CARRY_FLAG = 0x1;
   private static final int OTHER_STATUS_FLAGS = 0x8D4;
-  private static final Pattern CLEARS = Pattern.compile("xor|sub|v?pxor[dq]?|v?xorp[sd]|v?psub[bwdq]|v?pcmpgt[bwdq]");
+  private static final Pattern CLEARS =
+      Pattern.compile("xor|sub|v?pxor[dq]?|v?xorp[sd]|v?psub[bwdq]|v?pcmpgt[bwdq]");
   private static final Pattern IGNORES_INPUT = Pattern.compile("sbb|v?pcmpeq[bwdq]");
   private static final Pattern ZERO_EXTENDS = Pattern.compile("mov[dq]|cvtt?pd2(dq|ps)");
 
@@ -36,7 +37,9 @@ final class Dataflow {
     }
     boolean sameInputs = readsOneRegisterTwice(instruction);
     clears = sameInputs && CLEARS.matcher(instruction.mnemonic()).matches();
-    if (clears || (sameInputs && IGNORES_INPUT.matcher(instruction.mnemonic()).matches()) || instruction.mnemonic().equals("nop")) {
+    if (clears
+        || (sameInputs && IGNORES_INPUT.matcher(instruction.mnemonic()).matches())
+        || instruction.mnemonic().equals("nop")) {
       sources.clear();
     }
     addFlags(sources, instruction.flagsTested());
@@ -45,7 +48,9 @@ final class Dataflow {
 
   /** The decoders track what push, pop, call and ret do to the stack pointer. */
   private static boolean isStackEngine(Instruction instruction, Operand operand) {
-    return operand.isHidden() && operand.register() == Registers.RSP && !instruction.mnemonic().equals("leave");
+    return operand.isHidden()
+        && operand.register() == Registers.RSP
+        && !instruction.mnemonic().equals("leave");
   }
 
   /** A write to part of a register has to wait for the rest of it. */
@@ -56,9 +61,13 @@ final class Dataflow {
     if (operand.register() < Registers.FIRST_VECTOR) {
       return operand.bits() < Integer.SIZE;
     }
-    boolean loadsScalar = instruction.mnemonic().startsWith("movs") && !instruction.memoryOperands().isEmpty();
-    return operand.register() < Registers.FIRST_X87 && !instruction.isVex() && operand.bits() < operand.value()
-        && !loadsScalar && !ZERO_EXTENDS.matcher(instruction.mnemonic()).matches();
+    boolean loadsScalar =
+        instruction.mnemonic().startsWith("movs") && !instruction.memoryOperands().isEmpty();
+    return operand.register() < Registers.FIRST_X87
+        && !instruction.isVex()
+        && operand.bits() < operand.value()
+        && !loadsScalar
+        && !ZERO_EXTENDS.matcher(instruction.mnemonic()).matches();
   }
 
   private static boolean readsOneRegisterTwice(Instruction instruction) {

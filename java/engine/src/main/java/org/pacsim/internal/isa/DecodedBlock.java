@@ -7,7 +7,15 @@ import org.pacsim.internal.trace.Block;
 /** A block as micro-ops. The arrays must not be changed. */
 public final class DecodedBlock {
   /** How a block ends. */
-  public enum Exit { FALLS_THROUGH, CONDITIONAL, JUMP, INDIRECT_JUMP, CALL, INDIRECT_CALL, RETURN }
+  public enum Exit {
+    FALLS_THROUGH,
+    CONDITIONAL,
+    JUMP,
+    INDIRECT_JUMP,
+    CALL,
+    INDIRECT_CALL,
+    RETURN
+  }
 
   /** Latencies in the table are in this many bits' fraction of a cycle. */
   public static final int FRACTION_BITS = 12;
@@ -67,15 +75,24 @@ public final class DecodedBlock {
     this.exitAddress = address + offsets[offsets.length - 1];
     this.fallbacks = fallbacks;
     this.repeat = repeat;
-    this.table = Arrays.stream(this.uops).mapToObj(DecodedBlock::row).flatMapToInt(Arrays::stream).toArray();
+    this.table =
+        Arrays.stream(this.uops).mapToObj(DecodedBlock::row).flatMapToInt(Arrays::stream).toArray();
   }
 
   private static int[] row(long uop) {
     int kind = Uop.kind(uop);
     boolean accesses = kind == Uop.LOAD || kind == Uop.STORE;
-    return new int[] {kind, Uop.slots(uop), Uop.source(uop, 0), Uop.source(uop, 1),
-      kind == Uop.STORE ? Uop.source(uop, 2) : Uop.destination(uop, 0), Uop.ports(uop),
+    return new int[] {
+      kind,
+      Uop.slots(uop),
+      Uop.source(uop, 0),
+      Uop.source(uop, 1),
+      kind == Uop.STORE ? Uop.source(uop, 2) : Uop.destination(uop, 0),
+      Uop.ports(uop),
       accesses ? Uop.lastByte(uop) : Uop.latency(uop) << FRACTION_BITS,
-      accesses ? Uop.addressSlot(uop) : Uop.source(uop, 2) | Uop.destination(uop, 1) << 8 | Uop.destination(uop, 2) << 16};
+      accesses
+          ? Uop.addressSlot(uop)
+          : Uop.source(uop, 2) | Uop.destination(uop, 1) << 8 | Uop.destination(uop, 2) << 16
+    };
   }
 }

@@ -8,14 +8,27 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.pacsim.internal.support.NativeLibrary;
 
 /** One x86 instruction, as Zydis decodes it. */
-record Instruction(int length, String mnemonic, String category, int traits, int flagsTested, int flagsChanged, List<Operand> operands) {
+record Instruction(
+    int length,
+    String mnemonic,
+    String category,
+    int traits,
+    int flagsTested,
+    int flagsChanged,
+    List<Operand> operands) {
   private static final int FIELDS = 7;
   private static final int OPERAND_FIELDS = 6;
   private static final int MOST_OPERANDS = 10;
   private static final Map<Integer, String> MNEMONICS = new ConcurrentHashMap<>();
   private static final Map<Integer, String> CATEGORIES = new ConcurrentHashMap<>();
 
-  enum Kind { OTHER, REGISTER, MEMORY, ADDRESS, IMMEDIATE }
+  enum Kind {
+    OTHER,
+    REGISTER,
+    MEMORY,
+    ADDRESS,
+    IMMEDIATE
+  }
 
   /**
    * An operand.
@@ -50,10 +63,24 @@ record Instruction(int length, String mnemonic, String category, int traits, int
     List<Operand> operands = new ArrayList<>();
     for (int i = 0; i < out[FIELDS - 1]; i++) {
       int at = FIELDS + i * OPERAND_FIELDS;
-      operands.add(new Operand(Kind.values()[out[at]], out[at + 1], out[at + 2], out[at + 3], out[at + 4], out[at + 5]));
+      operands.add(
+          new Operand(
+              Kind.values()[out[at]],
+              out[at + 1],
+              out[at + 2],
+              out[at + 3],
+              out[at + 4],
+              out[at + 5]));
     }
-    return Optional.of(new Instruction(out[0], MNEMONICS.computeIfAbsent(out[1], NativeLibrary::pacsimMnemonic),
-        CATEGORIES.computeIfAbsent(out[2], NativeLibrary::pacsimCategory), out[3], out[4], out[5], operands));
+    return Optional.of(
+        new Instruction(
+            out[0],
+            MNEMONICS.computeIfAbsent(out[1], NativeLibrary::pacsimMnemonic),
+            CATEGORIES.computeIfAbsent(out[2], NativeLibrary::pacsimCategory),
+            out[3],
+            out[4],
+            out[5],
+            operands));
   }
 
   boolean isAtomic() {
@@ -77,7 +104,9 @@ record Instruction(int length, String mnemonic, String category, int traits, int
     List<Operand> memory = new ArrayList<>(2);
     for (Operand operand : operands) {
       if (operand.kind() == Kind.MEMORY) {
-        memory.add(operand.isRead() && !memory.isEmpty() && !memory.get(0).isRead() ? 0 : memory.size(), operand);
+        memory.add(
+            operand.isRead() && !memory.isEmpty() && !memory.get(0).isRead() ? 0 : memory.size(),
+            operand);
       }
     }
     return memory;

@@ -46,10 +46,12 @@ public final class Timings {
     fusesArithmetic = skylake;
     clearsAtRename = skylake;
     stringBytes = skylake ? 32 : 16;
-    for (String line : Installation.resource(Timings.class, "timings.txt").orElseThrow().lines().toList()) {
+    for (String line :
+        Installation.resource(Timings.class, "timings.txt").orElseThrow().lines().toList()) {
       if (!line.isBlank() && !line.startsWith("#")) {
         String[] columns = line.split(" \\| ", 3);
-        rows.add(new Row(Pattern.compile(columns[2].strip()), parse(columns[skylake ? 1 : 0].strip())));
+        rows.add(
+            new Row(Pattern.compile(columns[2].strip()), parse(columns[skylake ? 1 : 0].strip())));
       }
     }
   }
@@ -85,11 +87,14 @@ public final class Timings {
 
   /** Returns nothing for an instruction that the table lacks. */
   Optional<Timing> of(String mnemonic, int width) {
-    return found.computeIfAbsent(mnemonic + "/" + width, sized -> {
-      Optional<Timing> timing = search(sized).or(() -> search(mnemonic));
-      return timing.isEmpty() && mnemonic.startsWith("v")
-          ? search(sized.substring(1)).or(() -> search(mnemonic.substring(1))) : timing;
-    });
+    return found.computeIfAbsent(
+        mnemonic + "/" + width,
+        sized -> {
+          Optional<Timing> timing = search(sized).or(() -> search(mnemonic));
+          return timing.isEmpty() && mnemonic.startsWith("v")
+              ? search(sized.substring(1)).or(() -> search(mnemonic.substring(1)))
+              : timing;
+        });
   }
 
   /** A pattern without a width must not take one for a part of the name. */

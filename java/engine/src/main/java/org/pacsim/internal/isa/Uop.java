@@ -47,17 +47,21 @@ public final class Uop {
   private Uop() {}
 
   /** Takes up to three sources and three destinations. */
-  static long of(int kind, List<Integer> sources, List<Integer> destinations, int ports, int latency) {
+  static long of(
+      int kind, List<Integer> sources, List<Integer> destinations, int ports, int latency) {
     long uop = kind | (long) ports << PORTS | (long) latency << LATENCY;
     for (int i = 0; i < 3; i++) {
       uop |= (long) (i < sources.size() ? sources.get(i) : Registers.NONE) << (SOURCES + 7 * i);
-      uop |= (long) (i < destinations.size() ? destinations.get(i) : Registers.SINK) << (DESTINATIONS + 7 * i);
+      uop |=
+          (long) (i < destinations.size() ? destinations.get(i) : Registers.SINK)
+              << (DESTINATIONS + 7 * i);
     }
     return uop;
   }
 
   /** An access keeps its slot in place of two destinations, and its size in place of a latency. */
-  static long access(int kind, List<Integer> sources, int destination, int ports, int slot, int bytes) {
+  static long access(
+      int kind, List<Integer> sources, int destination, int ports, int slot, int bytes) {
     return of(kind, sources, List.of(destination, slot & REGISTER, slot >> 7), ports, bytes - 1);
   }
 

@@ -22,8 +22,16 @@ final class UopList {
     offsets.add(offset);
   }
 
-  /** Adds a computation with any number of sources and destinations; the extra ones cost nothing. */
-  void compute(int kind, List<Integer> sources, List<Integer> destinations, int ports, int latency, boolean fused) {
+  /**
+   * Adds a computation with any number of sources and destinations; the extra ones cost nothing.
+   */
+  void compute(
+      int kind,
+      List<Integer> sources,
+      List<Integer> destinations,
+      int ports,
+      int latency,
+      boolean fused) {
     List<Integer> inputs = new ArrayList<>(sources);
     while (inputs.size() > 3) {
       List<Integer> joined = inputs.subList(0, 3);
@@ -33,7 +41,14 @@ final class UopList {
     }
     add(Uop.of(kind, inputs, destinations, ports, latency), fused);
     for (int i = 3; i < destinations.size(); i += 3) {
-      add(Uop.of(Uop.COMPUTE, destinations.subList(0, 1), destinations.subList(i, destinations.size()), 0, 0), true);
+      add(
+          Uop.of(
+              Uop.COMPUTE,
+              destinations.subList(0, 1),
+              destinations.subList(i, destinations.size()),
+              0,
+              0),
+          true);
     }
   }
 
@@ -45,12 +60,16 @@ final class UopList {
   void fuseBranch(int branchPorts) {
     long last = uops.popLong();
     List<Integer> sources = List.of(Uop.source(last, 0), Uop.source(last, 1), Uop.source(last, 2));
-    List<Integer> destinations = List.of(Uop.destination(last, 0), Uop.destination(last, 1), Uop.destination(last, 2));
+    List<Integer> destinations =
+        List.of(Uop.destination(last, 0), Uop.destination(last, 1), Uop.destination(last, 2));
     offsets.popInt();
     add(Uop.of(Uop.COMPUTE, sources, destinations, branchPorts, 1), Uop.slots(last) == 0);
   }
 
-  /** Drops results that the block overwrites unread, mostly flags, so that more micro-ops are simple. */
+  /**
+   * Drops results that the block overwrites unread, mostly flags, so that more micro-ops are
+   * simple.
+   */
   long[] uops() {
     long[] result = uops.toLongArray();
     BitSet dead = new BitSet();
@@ -59,8 +78,18 @@ final class UopList {
     for (int i = result.length - 1; i >= 0; i--) {
       long uop = result[i];
       if (Uop.kind(uop) == Uop.COMPUTE) {
-        List<Integer> sources = IntStream.range(0, 3).map(n -> Uop.source(uop, n)).filter(r -> r != Registers.NONE).boxed().toList();
-        List<Integer> live = IntStream.range(0, 3).map(n -> Uop.destination(uop, n)).filter(r -> !dead.get(r)).boxed().toList();
+        List<Integer> sources =
+            IntStream.range(0, 3)
+                .map(n -> Uop.source(uop, n))
+                .filter(r -> r != Registers.NONE)
+                .boxed()
+                .toList();
+        List<Integer> live =
+            IntStream.range(0, 3)
+                .map(n -> Uop.destination(uop, n))
+                .filter(r -> !dead.get(r))
+                .boxed()
+                .toList();
         int kind = sources.size() <= 2 && live.size() <= 1 ? Uop.SIMPLE : Uop.COMPUTE;
         long simpler = Uop.of(kind, sources, live, Uop.ports(uop), Uop.latency(uop));
         result[i] = Uop.slots(uop) == 0 ? Uop.fused(simpler) : simpler;

@@ -16,7 +16,9 @@ import org.pacsim.internal.config.Setting;
 public record Hardware(List<Double> frequencies, List<Integer> ways) {
   public static Hardware of(Configuration config) {
     return new Hardware(
-        IntStream.range(0, config.cores()).mapToObj(core -> config.ofCore(core, "core.frequency").number()).toList(),
+        IntStream.range(0, config.cores())
+            .mapToObj(core -> config.ofCore(core, "core.frequency").number())
+            .toList(),
         Keys.CACHES.stream().map(cache -> config.integer(cache + ".ways")).toList());
   }
 
@@ -24,7 +26,9 @@ public record Hardware(List<Double> frequencies, List<Integer> ways) {
   public Hardware with(Setting setting) {
     if (setting.key().equals("core.frequency")) {
       return new Hardware(
-          IntStream.range(0, frequencies.size()).mapToObj(core -> setting.covers(core) ? setting.number() : frequencies.get(core)).toList(),
+          IntStream.range(0, frequencies.size())
+              .mapToObj(core -> setting.covers(core) ? setting.number() : frequencies.get(core))
+              .toList(),
           ways);
     }
     List<Integer> changed = new ArrayList<>(ways);

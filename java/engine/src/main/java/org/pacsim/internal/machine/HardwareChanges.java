@@ -30,7 +30,8 @@ public final class HardwareChanges {
     this.config = config;
     this.events = new ArrayDeque<>(events);
     String policy = config.text("governor.policy");
-    governor = policy.equals(Keys.NONE) ? null : Plugins.named(Governor.Provider.class, policy).create();
+    governor =
+        policy.equals(Keys.NONE) ? null : Plugins.named(Governor.Provider.class, policy).create();
     interval = config.picoseconds("governor.interval");
     nextTick = governor == null ? NEVER : interval;
     busyAtLastTick = new double[config.cores()];

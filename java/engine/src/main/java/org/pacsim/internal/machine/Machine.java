@@ -30,9 +30,12 @@ public final class Machine {
     this.config = config;
     shared = new SharedCache(config);
     cores = new Core[config.cores()];
-    
+
     for (int core = 0; core < cores.length; core++) {
-      BlockDecoder decoder = decoders.computeIfAbsent(config.ofCore(core, "core.timings").value(), name -> new BlockDecoder(Timings.named(name)));
+      BlockDecoder decoder =
+          decoders.computeIfAbsent(
+              config.ofCore(core, "core.timings").value(),
+              name -> new BlockDecoder(Timings.named(name)));
       cores[core] = new Core(config, core, decoder, shared);
     }
     functional = Stream.of(cores).map(FunctionalCore::new).toArray(FunctionalCore[]::new);
@@ -73,7 +76,9 @@ public final class Machine {
     if ((entry & Footprint.CODE) != 0) {
       cores[core].caches().fetch(line, 0);
     } else {
-      cores[core].caches().access(0, line << PrivateCaches.LINE_BITS, 0, (entry & Footprint.WRITTEN) != 0, 0);
+      cores[core]
+          .caches()
+          .access(0, line << PrivateCaches.LINE_BITS, 0, (entry & Footprint.WRITTEN) != 0, 0);
     }
     shared.refresh(line);
   }

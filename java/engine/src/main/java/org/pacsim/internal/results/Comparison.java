@@ -26,18 +26,27 @@ public final class Comparison {
   }
 
   public static String of(Path first, Path second) {
-    Comparison comparison = new Comparison(ResultDirectory.read(first), ResultDirectory.read(second));
+    Comparison comparison =
+        new Comparison(ResultDirectory.read(first), ResultDirectory.read(second));
     comparison.row("", first.toString(), second.toString(), "difference");
     comparison.addFigures();
-    ThreadSkew.between(first, second).ifPresent(skew -> comparison.lines.add(
-        "thread skew " + Unit.COUNT.approximately(skew.mean()) + " instructions on average; the largest is "
-            + Unit.COUNT.approximately(skew.largest()) + ", in thread " + skew.thread()));
+    ThreadSkew.between(first, second)
+        .ifPresent(
+            skew ->
+                comparison.lines.add(
+                    "thread skew "
+                        + Unit.COUNT.approximately(skew.mean())
+                        + " instructions on average; the largest is "
+                        + Unit.COUNT.approximately(skew.largest())
+                        + ", in thread "
+                        + skew.thread()));
     comparison.addNotes();
     return String.join("\n", comparison.lines);
   }
 
   private void row(String name, String left, String right, String difference) {
-    lines.add(Summary.format("%-18s %22s %22s %12s", name, left, right, difference).stripTrailing());
+    lines.add(
+        Summary.format("%-18s %22s %22s %12s", name, left, right, difference).stripTrailing());
   }
 
   private void row(String name, Function<Fields, String> text, String difference) {
@@ -46,7 +55,9 @@ public final class Comparison {
 
   private String change(ToDoubleFunction<Fields> figure) {
     double before = figure.applyAsDouble(reference);
-    return before == 0 ? "" : Summary.format("%+.2f%%", 100 * (figure.applyAsDouble(other) / before - 1));
+    return before == 0
+        ? ""
+        : Summary.format("%+.2f%%", 100 * (figure.applyAsDouble(other) / before - 1));
   }
 
   private void count(String name, ToDoubleFunction<Fields> figure) {
@@ -57,22 +68,39 @@ public final class Comparison {
     row("method", result -> result.text("method"), "");
     row("runtime", Summary::runtime, change(result -> result.number("runtime_s")));
     count("instructions", result -> result.number("instructions"));
-    row("in detail", result -> Summary.percent(result.number("detailed_instructions"), result.number("instructions")), "");
+    row(
+        "in detail",
+        result ->
+            Summary.percent(result.number("detailed_instructions"), result.number("instructions")),
+        "");
     for (String cache : Keys.CACHES) {
-      count(cache.toUpperCase(Locale.ROOT) + " misses", result -> result.object("caches").object(cache).number("misses"));
+      count(
+          cache.toUpperCase(Locale.ROOT) + " misses",
+          result -> result.object("caches").object(cache).number("misses"));
     }
     count("mispredictions", result -> result.object("branches").number("mispredicts"));
     ToDoubleFunction<Fields> wall = result -> result.object("host").number("wall_s");
     row("wall time", result -> Summary.format("%.1f s", wall.applyAsDouble(result)), "");
     lines.add("");
-    lines.add(Summary.format("runtime error %s, speed-up %.2fx", change(result -> result.number("runtime_s")), wall.applyAsDouble(reference) / wall.applyAsDouble(other)));
+    lines.add(
+        Summary.format(
+            "runtime error %s, speed-up %.2fx",
+            change(result -> result.number("runtime_s")),
+            wall.applyAsDouble(reference) / wall.applyAsDouble(other)));
   }
 
   private void addNotes() {
     Map<?, ?> before = reference.object("config").map();
     Map<?, ?> after = other.object("config").map();
-    List<String> differing = Stream.concat(before.keySet().stream(), after.keySet().stream()).map(Object::toString).distinct()
-        .filter(key -> (key.equals("cores") || ConfigurationFiles.describesMachine(key)) && !Objects.equals(before.get(key), after.get(key))).toList();
+    List<String> differing =
+        Stream.concat(before.keySet().stream(), after.keySet().stream())
+            .map(Object::toString)
+            .distinct()
+            .filter(
+                key ->
+                    (key.equals("cores") || ConfigurationFiles.describesMachine(key))
+                        && !Objects.equals(before.get(key), after.get(key)))
+            .toList();
     if (!differing.isEmpty()) {
       lines.add("note: the machines differ, in " + String.join(", ", differing));
     }

@@ -16,7 +16,10 @@ public final class Csv {
 
   public static String format(List<String> columns, Stream<List<Object>> rows) {
     StringWriter text = new StringWriter();
-    try (CsvGenerator out = new CsvFactory().enable(CsvGenerator.Feature.STRICT_CHECK_FOR_QUOTING).createGenerator(text)) {
+    try (CsvGenerator out =
+        new CsvFactory()
+            .enable(CsvGenerator.Feature.STRICT_CHECK_FOR_QUOTING)
+            .createGenerator(text)) {
       out.setSchema(CsvSchema.emptySchema());
       write(out, columns);
       for (Iterator<List<Object>> row = rows.iterator(); row.hasNext(); ) {
@@ -31,7 +34,8 @@ public final class Csv {
   private static void write(CsvGenerator out, List<?> cells) throws IOException {
     out.writeStartArray();
     for (Object cell : cells) {
-      boolean looksLikeFormula = cell instanceof String text && !text.isEmpty() && "=+-@\t\r".indexOf(text.charAt(0)) >= 0;
+      boolean looksLikeFormula =
+          cell instanceof String text && !text.isEmpty() && "=+-@\t\r".indexOf(text.charAt(0)) >= 0;
       out.writeString((looksLikeFormula ? "'" : "") + cell);
     }
     out.writeEndArray();

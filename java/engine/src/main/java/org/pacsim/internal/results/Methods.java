@@ -26,35 +26,69 @@ import org.pacsim.internal.support.Plugins;
 import org.pacsim.internal.warmup.Warmup;
 
 /** A method that {@code --method} names, and what it can be combined with. */
-public record Methods(String name, Function<Run, Method> factory, String defaultWarmup, Set<Methods.Trait> traits) {
+public record Methods(
+    String name, Function<Run, Method> factory, String defaultWarmup, Set<Methods.Trait> traits) {
   /** What sets methods apart. */
   public enum Trait {
     /** It reads its stream more than once, so a live run records first. */
     NEEDS_CAPTURE,
-    /** It jumps to its samples, so they can run anywhere, but it cannot warm through all before them. */
+    /**
+     * It jumps to its samples, so they can run anywhere, but it cannot warm through all before
+     * them.
+     */
     SEEKS,
     FOLLOWS_HARDWARE,
     TARGETS_ERROR,
     USES_JOBS
   }
 
-  private static final List<Methods> BUILT_IN = List.of(
-      new Methods("pacsim", PacSim::new, "mtr", Set.of(Trait.FOLLOWS_HARDWARE, Trait.TARGETS_ERROR, Trait.USES_JOBS)),
-      new Methods("full", Full::new, "mtr", Set.of(Trait.FOLLOWS_HARDWARE)),
-      new Methods("barrierpoint", BarrierPoint::new, "mru", Set.of(Trait.NEEDS_CAPTURE, Trait.SEEKS, Trait.USES_JOBS)),
-      new Methods("barrier-intervals", BarrierIntervals::new, "mtr", Set.of(Trait.NEEDS_CAPTURE, Trait.SEEKS, Trait.USES_JOBS)),
-      new Methods("cantor", TimeBased::cantor, "functional", Set.of(Trait.FOLLOWS_HARDWARE)),
-      new Methods("periodic", TimeBased::periodic, "functional", Set.of(Trait.FOLLOWS_HARDWARE)),
-      new Methods("cluster", ClusterSampling::new, "functional", Set.of(Trait.NEEDS_CAPTURE, Trait.TARGETS_ERROR)),
-      new Methods("livesim", LiveSim::new, "livecache", Set.of(Trait.NEEDS_CAPTURE, Trait.SEEKS, Trait.TARGETS_ERROR, Trait.USES_JOBS)));
+  private static final List<Methods> BUILT_IN =
+      List.of(
+          new Methods(
+              "pacsim",
+              PacSim::new,
+              "mtr",
+              Set.of(Trait.FOLLOWS_HARDWARE, Trait.TARGETS_ERROR, Trait.USES_JOBS)),
+          new Methods("full", Full::new, "mtr", Set.of(Trait.FOLLOWS_HARDWARE)),
+          new Methods(
+              "barrierpoint",
+              BarrierPoint::new,
+              "mru",
+              Set.of(Trait.NEEDS_CAPTURE, Trait.SEEKS, Trait.USES_JOBS)),
+          new Methods(
+              "barrier-intervals",
+              BarrierIntervals::new,
+              "mtr",
+              Set.of(Trait.NEEDS_CAPTURE, Trait.SEEKS, Trait.USES_JOBS)),
+          new Methods("cantor", TimeBased::cantor, "functional", Set.of(Trait.FOLLOWS_HARDWARE)),
+          new Methods(
+              "periodic", TimeBased::periodic, "functional", Set.of(Trait.FOLLOWS_HARDWARE)),
+          new Methods(
+              "cluster",
+              ClusterSampling::new,
+              "functional",
+              Set.of(Trait.NEEDS_CAPTURE, Trait.TARGETS_ERROR)),
+          new Methods(
+              "livesim",
+              LiveSim::new,
+              "livecache",
+              Set.of(Trait.NEEDS_CAPTURE, Trait.SEEKS, Trait.TARGETS_ERROR, Trait.USES_JOBS)));
 
   public static Methods named(String name) {
     List<Methods> all = new ArrayList<>(BUILT_IN);
     for (SamplingMethod.Provider provider : Plugins.all(SamplingMethod.Provider.class)) {
-      all.add(new Methods(provider.name(), run -> new PluginMethod(run, provider), "mtr", Set.of(Trait.USES_JOBS)));
+      all.add(
+          new Methods(
+              provider.name(),
+              run -> new PluginMethod(run, provider),
+              "mtr",
+              Set.of(Trait.USES_JOBS)));
     }
-    return all.stream().filter(method -> method.name.equalsIgnoreCase(name)).findFirst()
-        .orElseThrow(() -> Choices.unknown("method", name, all.stream().map(Methods::name).toList()));
+    return all.stream()
+        .filter(method -> method.name.equalsIgnoreCase(name))
+        .findFirst()
+        .orElseThrow(
+            () -> Choices.unknown("method", name, all.stream().map(Methods::name).toList()));
   }
 
   public boolean has(Trait trait) {
@@ -65,15 +99,26 @@ public record Methods(String name, Function<Run, Method> factory, String default
   public void check(Experiment experiment) {
     Warmup.named(experiment.warmup(), experiment.config());
     if (has(Trait.SEEKS) && !WindowSimulator.WARMUPS.contains(experiment.warmup())) {
-      throw new Failure("--method " + name + " jumps to its samples, so --warmup " + experiment.warmup()
-          + " has nothing to run through: choose from " + String.join(", ", WindowSimulator.WARMUPS));
+      throw new Failure(
+          "--method "
+              + name
+              + " jumps to its samples, so --warmup "
+              + experiment.warmup()
+              + " has nothing to run through: choose from "
+              + String.join(", ", WindowSimulator.WARMUPS));
     }
     if (experiment.changesHardware() && !has(Trait.FOLLOWS_HARDWARE)) {
-      throw new Failure("--method " + name + " does not keep simulated time as it goes, so it cannot follow --events or a governor: use pacsim, cantor, periodic or full");
+      throw new Failure(
+          "--method "
+              + name
+              + " does not keep simulated time as it goes, so it cannot follow --events or a governor: use pacsim, cantor, periodic or full");
     }
-    boolean isPaper = name.equals("pacsim") && experiment.config().text("pacsim.algorithm").equals("paper");
+    boolean isPaper =
+        name.equals("pacsim") && experiment.config().text("pacsim.algorithm").equals("paper");
     if (experiment.targetError().isPresent() && (!has(Trait.TARGETS_ERROR) || isPaper)) {
-      throw new Failure((isPaper ? "pacsim.algorithm=paper" : "--method " + name) + " gives no interval, so --target-error does not apply");
+      throw new Failure(
+          (isPaper ? "pacsim.algorithm=paper" : "--method " + name)
+              + " gives no interval, so --target-error does not apply");
     }
     for (String key : List.of("barrierpoint.selection", "cluster.regimen")) {
       String file = experiment.config().text(key);

@@ -21,7 +21,8 @@ public final class Pages {
   private Pages() {}
 
   private static String resource(String name) {
-    return Installation.resource(Pages.class, name).orElseThrow(() -> new Failure(name + " is missing from the installation"));
+    return Installation.resource(Pages.class, name)
+        .orElseThrow(() -> new Failure(name + " is missing from the installation"));
   }
 
   /** Returns a page whose script builds it from the data. The data never becomes markup. */
@@ -29,9 +30,21 @@ public final class Pages {
     return "<!doctype html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">"
         + "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">"
         + "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; connect-src 'self'; img-src data:\">"
-        + "<link rel=\"icon\" href=\"data:,\"><title>" + title + "</title><style>" + resource(CHARTS + "uPlot.min.css") + resource("page.css") + "</style></head><body><main></main>\n"
-        + "<script id=\"data\" type=\"application/json\">" + Json.compact(data).replace("<", "\\u003c") + "</script>\n"
-        + "<script>" + resource(CHARTS + "uPlot.iife.min.js") + "</script>\n<script>" + resource("page.js") + resource(name + ".js") + "</script></body></html>\n";
+        + "<link rel=\"icon\" href=\"data:,\"><title>"
+        + title
+        + "</title><style>"
+        + resource(CHARTS + "uPlot.min.css")
+        + resource("page.css")
+        + "</style></head><body><main></main>\n"
+        + "<script id=\"data\" type=\"application/json\">"
+        + Json.compact(data).replace("<", "\\u003c")
+        + "</script>\n"
+        + "<script>"
+        + resource(CHARTS + "uPlot.iife.min.js")
+        + "</script>\n<script>"
+        + resource("page.js")
+        + resource(name + ".js")
+        + "</script></body></html>\n";
   }
 
   static String report(Map<String, Object> result, List<Outcome.Row> rows) {
@@ -39,13 +52,32 @@ public final class Pages {
     List<Map<String, Object>> regions = new ArrayList<>();
     for (int first = 0; first < rows.size(); first += group) {
       List<Outcome.Row> together = rows.subList(first, Math.min(rows.size(), first + group));
-      Outcome.Row longest = Collections.max(together, Comparator.comparingDouble(Outcome.Row::time));
+      Outcome.Row longest =
+          Collections.max(together, Comparator.comparingDouble(Outcome.Row::time));
       double time = together.stream().mapToDouble(Outcome.Row::time).sum();
-      double detailed = together.stream().filter(row -> row.mode() == Mode.DETAILED).mapToDouble(Outcome.Row::time).sum();
-      regions.add(Json.object("start", together.get(0).start() / Result.PICOSECONDS, "time", time / Result.PICOSECONDS,
-          "instructions", together.stream().mapToLong(Outcome.Row::instructions).sum(), "detailed", time == 0 ? 0 : detailed / time,
-          "cluster", longest.cluster(), "frequency", longest.frequency()));
+      double detailed =
+          together.stream()
+              .filter(row -> row.mode() == Mode.DETAILED)
+              .mapToDouble(Outcome.Row::time)
+              .sum();
+      regions.add(
+          Json.object(
+              "start",
+              together.get(0).start() / Result.PICOSECONDS,
+              "time",
+              time / Result.PICOSECONDS,
+              "instructions",
+              together.stream().mapToLong(Outcome.Row::instructions).sum(),
+              "detailed",
+              time == 0 ? 0 : detailed / time,
+              "cluster",
+              longest.cluster(),
+              "frequency",
+              longest.frequency()));
     }
-    return page("report", "pacsim report", Json.object("result", result, "regions", regions, "group", group));
+    return page(
+        "report",
+        "pacsim report",
+        Json.object("result", result, "regions", regions, "group", group));
   }
 }

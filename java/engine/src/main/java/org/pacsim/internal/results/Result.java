@@ -58,22 +58,38 @@ public record Result(Run run, Outcome outcome, long nanoseconds) {
         "method", experiment.method(),
         "complete", ending().complete(),
         "runtime_s", seconds(),
-        "runtime_ci95_s", half.isEmpty() ? null
-            : List.of(Math.max(0, seconds() - half.getAsDouble() / PICOSECONDS), seconds() + half.getAsDouble() / PICOSECONDS),
+        "runtime_ci95_s",
+            half.isEmpty()
+                ? null
+                : List.of(
+                    Math.max(0, seconds() - half.getAsDouble() / PICOSECONDS),
+                    seconds() + half.getAsDouble() / PICOSECONDS),
         "instructions", instructions(),
         "detailed_instructions", outcome.detailedInstructions(),
-        "spin_instructions", run.totals().threads().stream().mapToLong(Totals.OfThread::spinInstructions).sum(),
+        "spin_instructions",
+            run.totals().threads().stream().mapToLong(Totals.OfThread::spinInstructions).sum(),
         "threads", run.totals().threads().stream().map(this::thread).toList(),
-        "caches", Json.object(
-            "l1d", cache(Counter.L1D_ACCESSES, Counter.L1D_MISSES),
-            "l1i", cache(Counter.L1I_ACCESSES, Counter.L1I_MISSES),
-            "l2", cache(Counter.L2_ACCESSES, Counter.L2_MISSES),
-            "l3", cache(Counter.L3_ACCESSES, Counter.L3_MISSES)),
-        "tlb", Json.object("misses", count(Counter.TLB_MISSES), "page_walks", count(Counter.PAGE_WALKS)),
-        "coherence", Json.object("transfers", count(Counter.TRANSFERS), "invalidations", count(Counter.INVALIDATIONS)),
-        "dram", Json.object("reads", count(Counter.DRAM_READS), "writes", count(Counter.DRAM_WRITES)),
+        "caches",
+            Json.object(
+                "l1d", cache(Counter.L1D_ACCESSES, Counter.L1D_MISSES),
+                "l1i", cache(Counter.L1I_ACCESSES, Counter.L1I_MISSES),
+                "l2", cache(Counter.L2_ACCESSES, Counter.L2_MISSES),
+                "l3", cache(Counter.L3_ACCESSES, Counter.L3_MISSES)),
+        "tlb",
+            Json.object(
+                "misses", count(Counter.TLB_MISSES), "page_walks", count(Counter.PAGE_WALKS)),
+        "coherence",
+            Json.object(
+                "transfers",
+                count(Counter.TRANSFERS),
+                "invalidations",
+                count(Counter.INVALIDATIONS)),
+        "dram",
+            Json.object("reads", count(Counter.DRAM_READS), "writes", count(Counter.DRAM_WRITES)),
         "prefetches", count(Counter.PREFETCHES),
-        "branches", Json.object("count", count(Counter.BRANCHES), "mispredicts", count(Counter.MISPREDICTS)),
+        "branches",
+            Json.object(
+                "count", count(Counter.BRANCHES), "mispredicts", count(Counter.MISPREDICTS)),
         "cpi_stack", cpiStack(run.totals().threads()),
         "sampling", outcome.details(),
         "approximations", approximations(),
@@ -91,7 +107,8 @@ public record Result(Run run, Outcome outcome, long nanoseconds) {
 
   /** Returns a thread's picoseconds by cause, which add up to the runtime. */
   private double[] stackOf(Totals.OfThread thread) {
-    double[] stack = outcome.stacks().getOrDefault(thread.id(), Vector.zeros(Cause.COUNT)).toArray();
+    double[] stack =
+        outcome.stacks().getOrDefault(thread.id(), Vector.zeros(Cause.COUNT)).toArray();
     stack[Cause.IDLE.index()] += Math.max(0, outcome.runtime() - Arrays.stream(stack).sum());
     return stack;
   }
@@ -99,19 +116,37 @@ public record Result(Run run, Outcome outcome, long nanoseconds) {
   private Map<String, Object> thread(Totals.OfThread thread) {
     double[] stack = stackOf(thread);
     Map<String, Object> seconds = new LinkedHashMap<>();
-    Stream.of(Cause.values()).forEach(cause -> seconds.put(cause.key(), stack[cause.index()] / PICOSECONDS));
-    return Json.object("id", thread.id(), "instructions", thread.instructions(), "spin_instructions", thread.spinInstructions(),
-        "core", thread.core(), "time_stack_s", seconds, "cpi_stack", cpiStack(List.of(thread)));
+    Stream.of(Cause.values())
+        .forEach(cause -> seconds.put(cause.key(), stack[cause.index()] / PICOSECONDS));
+    return Json.object(
+        "id",
+        thread.id(),
+        "instructions",
+        thread.instructions(),
+        "spin_instructions",
+        thread.spinInstructions(),
+        "core",
+        thread.core(),
+        "time_stack_s",
+        seconds,
+        "cpi_stack",
+        cpiStack(List.of(thread)));
   }
 
   /** Cycles are those of each thread's core at its configured frequency. */
   private Map<String, Object> cpiStack(Collection<Totals.OfThread> threads) {
     List<Double> frequencies = Hardware.of(run.config()).frequencies();
-    double instructions = Math.max(1, threads.stream().mapToLong(Totals.OfThread::instructions).sum());
+    double instructions =
+        Math.max(1, threads.stream().mapToLong(Totals.OfThread::instructions).sum());
     double[] cpi = new double[Cause.COUNT];
-    threads.forEach(thread -> Vector.of(stackOf(thread)).addTo(cpi, frequencies.get(thread.core()) / PICOSECONDS / instructions));
+    threads.forEach(
+        thread ->
+            Vector.of(stackOf(thread))
+                .addTo(cpi, frequencies.get(thread.core()) / PICOSECONDS / instructions));
     Map<String, Object> stack = new LinkedHashMap<>();
-    Stream.of(Cause.values()).filter(cause -> cause != Cause.IDLE).forEach(cause -> stack.put(cause.key(), cpi[cause.index()]));
+    Stream.of(Cause.values())
+        .filter(cause -> cause != Cause.IDLE)
+        .forEach(cause -> stack.put(cause.key(), cpi[cause.index()]));
     return stack;
   }
 
@@ -119,7 +154,8 @@ public record Result(Run run, Outcome outcome, long nanoseconds) {
     Totals totals = run.totals();
     return Json.object(
         "fallback_instructions", count(Counter.FALLBACK_INSTRUCTIONS),
-        "fallback_share", count(Counter.FALLBACK_INSTRUCTIONS) / (double) Math.max(1, instructions()),
+        "fallback_share",
+            count(Counter.FALLBACK_INSTRUCTIONS) / (double) Math.max(1, instructions()),
         "forked_children", totals.count(Remark.FORKED_CHILD),
         "outside_waits", totals.count(Remark.OUTSIDE_WAIT),
         "expired_timers", totals.count(Remark.EXPIRED_TIMER),
@@ -130,30 +166,59 @@ public record Result(Run run, Outcome outcome, long nanoseconds) {
 
   private Map<String, Object> options() {
     Experiment experiment = run.experiment;
-    return Json.object("warmup", experiment.warmup(), "roi", experiment.roi(), "seed", experiment.seed(), "jobs", experiment.jobs(),
-        "target_error", experiment.targetError().isPresent() ? experiment.targetError().getAsDouble() : null,
-        "events", experiment.events().stream()
-            .map(event -> Json.object("time_s", event.time() / PICOSECONDS, "key", event.setting().name(), "value", event.setting().value())).toList());
+    return Json.object(
+        "warmup",
+        experiment.warmup(),
+        "roi",
+        experiment.roi(),
+        "seed",
+        experiment.seed(),
+        "jobs",
+        experiment.jobs(),
+        "target_error",
+        experiment.targetError().isPresent() ? experiment.targetError().getAsDouble() : null,
+        "events",
+        experiment.events().stream()
+            .map(
+                event ->
+                    Json.object(
+                        "time_s",
+                        event.time() / PICOSECONDS,
+                        "key",
+                        event.setting().name(),
+                        "value",
+                        event.setting().value()))
+            .toList());
   }
 
   private Map<String, Object> config() {
     Map<String, Object> values = Json.object("cores", run.config().cores());
-    ConfigurationFiles.withoutOverlaps(run.config()).forEach(setting -> values.put(setting.name(), setting.value()));
+    ConfigurationFiles.withoutOverlaps(run.config())
+        .forEach(setting -> values.put(setting.name(), setting.value()));
     return values;
   }
 
   private Map<String, Object> host(double wallSeconds) {
     long reading = run.workload.readingNanoseconds();
-    return Json.object("wall_s", wallSeconds,
-        "front_end_s", reading / 1e9,
-        "analysis_s", Math.max(0, nanoseconds - reading - run.times.besidesAnalysis.get()) / 1e9,
-        "warmup_s", run.times.warmup.get() / 1e9,
-        "detail_s", run.times.detail.get() / 1e9,
-        "peak_memory_bytes", peakMemory());
+    return Json.object(
+        "wall_s",
+        wallSeconds,
+        "front_end_s",
+        reading / 1e9,
+        "analysis_s",
+        Math.max(0, nanoseconds - reading - run.times.besidesAnalysis.get()) / 1e9,
+        "warmup_s",
+        run.times.warmup.get() / 1e9,
+        "detail_s",
+        run.times.detail.get() / 1e9,
+        "peak_memory_bytes",
+        peakMemory());
   }
 
   private static long peakMemory() {
-    Matcher peak = Pattern.compile("VmHWM:\\s*(\\d+) kB").matcher(TextFiles.read(Path.of("/proc/self/status")));
+    Matcher peak =
+        Pattern.compile("VmHWM:\\s*(\\d+) kB")
+            .matcher(TextFiles.read(Path.of("/proc/self/status")));
     return peak.find() ? 1024 * Long.parseLong(peak.group(1)) : 0;
   }
 }

@@ -23,7 +23,8 @@ public record ResultDirectory(Path path) {
   public static final String REGIONS = "regions.csv";
 
   /** Takes a directory that holds no file of this name, unless forced, or else makes a new one. */
-  public static ResultDirectory prepare(Optional<Path> chosen, String label, String mainFile, boolean force) {
+  public static ResultDirectory prepare(
+      Optional<Path> chosen, String label, String mainFile, boolean force) {
     Path parent = Path.of("pacsim-out");
     try {
       if (chosen.isEmpty()) {
@@ -31,7 +32,8 @@ public record ResultDirectory(Path path) {
       }
       Path path = chosen.get();
       if (Files.exists(path.resolve(mainFile)) && !force) {
-        throw new Failure(path + " holds a result already: choose another directory, or add --force");
+        throw new Failure(
+            path + " holds a result already: choose another directory, or add --force");
       }
       if (!Files.isDirectory(path)) {
         Files.createDirectories(path);
@@ -50,7 +52,8 @@ public record ResultDirectory(Path path) {
     int number = 1;
     while (true) {
       try {
-        return Files.createDirectory(parent.resolve(name.substring(0, Math.min(60, name.length())) + "-" + number));
+        return Files.createDirectory(
+            parent.resolve(name.substring(0, Math.min(60, name.length())) + "-" + number));
       } catch (FileAlreadyExistsException taken) {
         number++;
       }
@@ -66,20 +69,39 @@ public record ResultDirectory(Path path) {
 
   /** Writes result.json last, so that it vouches for the rest. */
   public void write(Result result, Map<String, Object> fields) {
-    Directories.writeAtomically(path.resolve(ThreadProgress.FILE), Json.compact(result.run().threadProgress.toJson()));
-    Directories.writeAtomically(path.resolve("report.html"), Pages.report(fields, result.outcome().rows()));
+    Directories.writeAtomically(
+        path.resolve(ThreadProgress.FILE), Json.compact(result.run().threadProgress.toJson()));
+    Directories.writeAtomically(
+        path.resolve("report.html"), Pages.report(fields, result.outcome().rows()));
     Directories.writeAtomically(path.resolve(REGIONS), regions(result.outcome().rows()));
     Directories.writeAtomically(path.resolve(RESULT), Json.pretty(fields));
   }
 
   private static String regions(List<Outcome.Row> rows) {
     return Csv.format(
-        List.of("region", "marker", "cluster", "mode", "instructions", "time_s", "start_s", "frequency_hz"),
-        IntStream.range(0, rows.size()).mapToObj(index -> {
-          Outcome.Row row = rows.get(index);
-          return List.of(index, "0x" + Long.toHexString(row.marker()), row.cluster() < 0 ? "" : row.cluster(), row.mode().key(),
-              row.instructions(), row.time() / Result.PICOSECONDS, row.start() / Result.PICOSECONDS, Math.round(row.frequency()));
-        }));
+        List.of(
+            "region",
+            "marker",
+            "cluster",
+            "mode",
+            "instructions",
+            "time_s",
+            "start_s",
+            "frequency_hz"),
+        IntStream.range(0, rows.size())
+            .mapToObj(
+                index -> {
+                  Outcome.Row row = rows.get(index);
+                  return List.of(
+                      index,
+                      "0x" + Long.toHexString(row.marker()),
+                      row.cluster() < 0 ? "" : row.cluster(),
+                      row.mode().key(),
+                      row.instructions(),
+                      row.time() / Result.PICOSECONDS,
+                      row.start() / Result.PICOSECONDS,
+                      Math.round(row.frequency()));
+                }));
   }
 
   /** Reads the result in a directory, or a result.json itself. */

@@ -59,7 +59,13 @@ public final class Sweep {
       if ((long) product.size() * values.size() > MOST_POINTS) {
         throw new Failure("the sweep has more than " + MOST_POINTS + " points, which is the limit");
       }
-      product = product.stream().flatMap(start -> values.stream().map(value -> Stream.concat(start.stream(), Stream.of(value)).toList())).toList();
+      product =
+          product.stream()
+              .flatMap(
+                  start ->
+                      values.stream()
+                          .map(value -> Stream.concat(start.stream(), Stream.of(value)).toList()))
+              .toList();
     }
     product.forEach(settings -> points.add(check(settings)));
   }
@@ -69,7 +75,10 @@ public final class Sweep {
     if (equals < 0) {
       throw new Failure("--vary '" + list + "' is not of the form KEY=A,B");
     }
-    return Stream.of(list.substring(equals + 1).split(",", -1)).map(value -> Setting.of(list.substring(0, equals), value)).distinct().toList();
+    return Stream.of(list.substring(equals + 1).split(",", -1))
+        .map(value -> Setting.of(list.substring(0, equals), value))
+        .distinct()
+        .toList();
   }
 
   private Point check(List<Setting> settings) {
@@ -84,14 +93,18 @@ public final class Sweep {
   }
 
   private static String label(List<Setting> settings) {
-    return settings.stream().map(setting -> setting.name() + "=" + setting.value()).collect(Collectors.joining(" "));
+    return settings.stream()
+        .map(setting -> setting.name() + "=" + setting.value())
+        .collect(Collectors.joining(" "));
   }
 
   public int size() {
     return points.size();
   }
 
-  /** Stops the points that are running here. They leave no result, so a resumed sweep redoes them. */
+  /**
+   * Stops the points that are running here. They leave no result, so a resumed sweep redoes them.
+   */
   public void stop() {
     running.forEach(source -> source.stop("the sweep was interrupted"));
   }
@@ -102,12 +115,22 @@ public final class Sweep {
 
   /** Writes the plan, unless the directory holds this same sweep, which then goes on. */
   public void begin(Path directory, boolean force) {
-    String plan = Json.pretty(Json.object("format", FORMAT, "capture", capture.fingerprint(), "experiment", base.serially().toJson(),
-        "points", points.stream().map(point -> label(point.settings())).toList()));
+    String plan =
+        Json.pretty(
+            Json.object(
+                "format",
+                FORMAT,
+                "capture",
+                capture.fingerprint(),
+                "experiment",
+                base.serially().toJson(),
+                "points",
+                points.stream().map(point -> label(point.settings())).toList()));
     Path file = directory.resolve(PLAN);
     boolean resumes = Files.exists(file) && !force && TextFiles.read(file).equals(plan);
     if (Files.exists(file) && !resumes && !force) {
-      throw new Failure(directory + " holds a different sweep: choose another directory, or add --force");
+      throw new Failure(
+          directory + " holds a different sweep: choose another directory, or add --force");
     }
     for (int point = 0; !resumes && point < points.size(); point++) {
       Path old = directoryOf(directory, point).resolve(ResultDirectory.RESULT);
@@ -121,33 +144,57 @@ public final class Sweep {
   /** Runs the points that have no result yet, and reports each in a line. */
   public void run(Run shared, Consumer<String> report) {
     Path directory = shared.surroundings.directory();
-    List<Integer> todo = IntStream.range(0, points.size()).filter(point -> !Files.exists(directoryOf(directory, point).resolve(ResultDirectory.RESULT))).boxed().toList();
+    List<Integer> todo =
+        IntStream.range(0, points.size())
+            .filter(
+                point ->
+                    !Files.exists(directoryOf(directory, point).resolve(ResultDirectory.RESULT)))
+            .boxed()
+            .toList();
     if (todo.size() < points.size()) {
-      report.accept((points.size() - todo.size()) + " of " + points.size() + " points are done already");
+      report.accept(
+          (points.size() - todo.size()) + " of " + points.size() + " points are done already");
     }
     List<Setting> common = todo.isEmpty() ? List.of() : doCommonWork(shared);
-    List<Executor.Task> tasks = todo.stream().map(point -> task(points.get(point).experiment(), common, directoryOf(directory, point))).toList();
-    shared.surroundings.executor().run(tasks, new Executor.Listener() {
-      @Override
-      public void finished(int task, Fields result) {
-        report.accept(label(points.get(todo.get(task)).settings()) + ": " + result.text("runtime"));
-      }
+    List<Executor.Task> tasks =
+        todo.stream()
+            .map(
+                point ->
+                    task(points.get(point).experiment(), common, directoryOf(directory, point)))
+            .toList();
+    shared
+        .surroundings
+        .executor()
+        .run(
+            tasks,
+            new Executor.Listener() {
+              @Override
+              public void finished(int task, Fields result) {
+                report.accept(
+                    label(points.get(todo.get(task)).settings()) + ": " + result.text("runtime"));
+              }
 
-      @Override
-      public void failed(int task, String problem) {
-        problems.put(todo.get(task), problem);
-        report.accept(label(points.get(todo.get(task)).settings()) + " failed: " + problem);
-      }
-    }, shared::isStopped);
+              @Override
+              public void failed(int task, String problem) {
+                problems.put(todo.get(task), problem);
+                report.accept(label(points.get(todo.get(task)).settings()) + " failed: " + problem);
+              }
+            },
+            shared::isStopped);
   }
 
   /** Does once what does not depend on the machine, and returns the settings that reuse it. */
   private List<Setting> doCommonWork(Run shared) {
-    boolean variesMethod = points.get(0).settings().stream().anyMatch(setting -> setting.key().startsWith(base.method() + "."));
+    boolean variesMethod =
+        points.get(0).settings().stream()
+            .anyMatch(setting -> setting.key().startsWith(base.method() + "."));
     if (base.method().equals("livesim") && !variesMethod) {
       Calibration.of(shared);
     } else if (base.method().equals("barrierpoint") && !variesMethod) {
-      return List.of(Setting.of("barrierpoint.selection", new BarrierPoint(shared).saveSelection().toAbsolutePath().toString()));
+      return List.of(
+          Setting.of(
+              "barrierpoint.selection",
+              new BarrierPoint(shared).saveSelection().toAbsolutePath().toString()));
     }
     return List.of();
   }
@@ -157,8 +204,15 @@ public final class Sweep {
     return new Executor.Task() {
       @Override
       public Map<String, Object> describe() {
-        return Json.object("kind", TASK, "capture", capture.path().toAbsolutePath().toString(), "experiment", experiment.toJson(),
-            "directory", directory.toAbsolutePath().toString());
+        return Json.object(
+            "kind",
+            TASK,
+            "capture",
+            capture.path().toAbsolutePath().toString(),
+            "experiment",
+            experiment.toJson(),
+            "directory",
+            directory.toAbsolutePath().toString());
       }
 
       @Override
@@ -175,9 +229,16 @@ public final class Sweep {
   }
 
   /** Simulates one point into its directory. */
-  public static Map<String, Object> runPoint(Capture capture, TraceSource source, Experiment experiment, Path directory) {
-    ResultDirectory results = ResultDirectory.prepare(Optional.of(directory), "", ResultDirectory.RESULT, true);
-    Run run = new Run(experiment, source, capture, new Run.Surroundings(directory, Progress.NONE, new LocalExecutor(1)));
+  public static Map<String, Object> runPoint(
+      Capture capture, TraceSource source, Experiment experiment, Path directory) {
+    ResultDirectory results =
+        ResultDirectory.prepare(Optional.of(directory), "", ResultDirectory.RESULT, true);
+    Run run =
+        new Run(
+            experiment,
+            source,
+            capture,
+            new Run.Surroundings(directory, Progress.NONE, new LocalExecutor(1)));
     Result result = Methods.simulate(run);
     run.failIfStopped();
     Map<String, Object> fields = result.fields(result.nanoseconds() / 1e9);
@@ -185,31 +246,74 @@ public final class Sweep {
     return Json.object("runtime", Summary.runtime(new Fields(fields, "the result")));
   }
 
-  /** Writes sweep.csv and sweep.html from the results there are, and returns how many are missing. */
+  /**
+   * Writes sweep.csv and sweep.html from the results there are, and returns how many are missing.
+   */
   public int summarize(Path directory) {
     List<String> keys = points.get(0).settings().stream().map(Setting::name).toList();
     List<String> columns = new ArrayList<>(List.of("point"));
     columns.addAll(keys);
-    columns.addAll(List.of("status", "runtime_s", "ci95_low_s", "ci95_high_s", "instructions", "detailed_instructions", "l3_misses", "notes"));
-    List<List<Object>> rows = IntStream.range(0, points.size()).mapToObj(point -> row(directory, point)).toList();
+    columns.addAll(
+        List.of(
+            "status",
+            "runtime_s",
+            "ci95_low_s",
+            "ci95_high_s",
+            "instructions",
+            "detailed_instructions",
+            "l3_misses",
+            "notes"));
+    List<List<Object>> rows =
+        IntStream.range(0, points.size()).mapToObj(point -> row(directory, point)).toList();
     Directories.writeAtomically(directory.resolve("sweep.csv"), Csv.format(columns, rows.stream()));
-    Directories.writeAtomically(directory.resolve("sweep.html"),
-        Pages.page("sweep", "pacsim sweep", Json.object("command", capture.command(), "method", base.method(), "keys", keys, "columns", columns, "rows", rows)));
-    return (int) rows.stream().filter(row -> !row.get(columns.indexOf("status")).equals("done")).count();
+    Directories.writeAtomically(
+        directory.resolve("sweep.html"),
+        Pages.page(
+            "sweep",
+            "pacsim sweep",
+            Json.object(
+                "command",
+                capture.command(),
+                "method",
+                base.method(),
+                "keys",
+                keys,
+                "columns",
+                columns,
+                "rows",
+                rows)));
+    return (int)
+        rows.stream().filter(row -> !row.get(columns.indexOf("status")).equals("done")).count();
   }
 
   private List<Object> row(Path directory, int point) {
     List<Object> row = new ArrayList<>(List.of(point));
     points.get(point).settings().forEach(setting -> row.add(setting.value()));
     if (!Files.exists(directoryOf(directory, point).resolve(ResultDirectory.RESULT))) {
-      row.addAll(List.of(problems.containsKey(point) ? "failed" : "not run", "", "", "", "", "", "", problems.getOrDefault(point, "")));
+      row.addAll(
+          List.of(
+              problems.containsKey(point) ? "failed" : "not run",
+              "",
+              "",
+              "",
+              "",
+              "",
+              "",
+              problems.getOrDefault(point, "")));
       return row;
     }
     Fields result = ResultDirectory.read(directoryOf(directory, point));
     row.addAll(List.of("done", result.number("runtime_s")));
-    row.addAll(result.has("runtime_ci95_s") ? result.list("runtime_ci95_s", Number.class) : List.of("", ""));
-    row.addAll(List.of(result.whole("instructions"), result.whole("detailed_instructions"), result.object("caches").object("l3").whole("misses"),
-        String.join("; ", result.list("warnings", String.class))));
+    row.addAll(
+        result.has("runtime_ci95_s")
+            ? result.list("runtime_ci95_s", Number.class)
+            : List.of("", ""));
+    row.addAll(
+        List.of(
+            result.whole("instructions"),
+            result.whole("detailed_instructions"),
+            result.object("caches").object("l3").whole("misses"),
+            String.join("; ", result.list("warnings", String.class))));
     return row;
   }
 }

@@ -23,9 +23,14 @@ record ThreadSkew(double mean, double largest, int thread) {
 
   private static List<double[]> read(Path directory) {
     Path file = directory.resolve(ThreadProgress.FILE);
-    return !Files.exists(file) ? List.of()
-        : Json.parse(TextFiles.read(file), file.toString()).requireFormat(ThreadProgress.FORMAT).objects("points").stream()
-            .map(point -> Arrays.copyOf(point.numbers("threads"), Keys.MAX_CORES)).toList();
+    return !Files.exists(file)
+        ? List.of()
+        : Json.parse(TextFiles.read(file), file.toString())
+            .requireFormat(ThreadProgress.FORMAT)
+            .objects("points")
+            .stream()
+            .map(point -> Arrays.copyOf(point.numbers("threads"), Keys.MAX_CORES))
+            .toList();
   }
 
   /** Takes each run's instructions by thread at rising points, and interpolates the reference's. */
@@ -56,7 +61,9 @@ record ThreadSkew(double mean, double largest, int thread) {
         }
       }
     }
-    return count == 0 ? Optional.empty() : Optional.of(new ThreadSkew(sum / count, largest, thread));
+    return count == 0
+        ? Optional.empty()
+        : Optional.of(new ThreadSkew(sum / count, largest, thread));
   }
 
   private static double total(double[] point) {

@@ -29,32 +29,62 @@ final class Warnings {
       all.add("the program exited with status " + ending.status());
     }
     if (run.experiment.roi() && totals.instructions() == 0) {
-      all.add(totals.sawRoi() ? "the region of interest is empty" : "the program never reached a region of interest, so nothing was measured");
+      all.add(
+          totals.sawRoi()
+              ? "the region of interest is empty"
+              : "the program never reached a region of interest, so nothing was measured");
     }
     run.capture().ifPresent(capture -> addForReplay(all, capture, run.config()));
-    add(all, totals.count(Remark.FORKED_CHILD), "forked child process(es) ran but were not simulated; to simulate one, have its parent exec it");
-    add(all, run.experiment.roi() ? totals.count(Remark.UNREADABLE_MARK) : 0, "region-of-interest mark(s) were ignored because their command is not a constant");
-    add(all, totals.count(Remark.EXPIRED_TIMER), "sleep(s) or timed wait(s) ran out beside other threads; each is timed exactly, but how many there are was decided at a nominal speed");
+    add(
+        all,
+        totals.count(Remark.FORKED_CHILD),
+        "forked child process(es) ran but were not simulated; to simulate one, have its parent exec it");
+    add(
+        all,
+        run.experiment.roi() ? totals.count(Remark.UNREADABLE_MARK) : 0,
+        "region-of-interest mark(s) were ignored because their command is not a constant");
+    add(
+        all,
+        totals.count(Remark.EXPIRED_TIMER),
+        "sleep(s) or timed wait(s) ran out beside other threads; each is timed exactly, but how many there are was decided at a nominal speed");
     long cycles = count(outcome, Counter.LOCK_ORDER_CYCLES);
-    add(all, cycles > NOTABLE_LOCK_CYCLES ? cycles : 0, "time(s) a lock was granted while held, because its simulated order contradicted the recorded one");
-    add(all, count(outcome, Counter.OUT_OF_ORDER_SLICES), "slice(s) of fast threads were simulated after slow ones had passed their time, so contention between them is approximate");
+    add(
+        all,
+        cycles > NOTABLE_LOCK_CYCLES ? cycles : 0,
+        "time(s) a lock was granted while held, because its simulated order contradicted the recorded one");
+    add(
+        all,
+        count(outcome, Counter.OUT_OF_ORDER_SLICES),
+        "slice(s) of fast threads were simulated after slow ones had passed their time, so contention between them is approximate");
     long fallbacks = count(outcome, Counter.FALLBACK_INSTRUCTIONS);
-    add(all, fallbacks > NOTABLE_FALLBACK_SHARE * totals.instructions() ? fallbacks : 0, "instruction(s) have no timing of their own and were timed as simple ones");
-    run.experiment.targetError().ifPresent(target -> {
-      if (outcome.halfWidth().orElse(0) > target * outcome.runtime()) {
-        all.add("the interval is wider than --target-error asked for");
-      }
-    });
+    add(
+        all,
+        fallbacks > NOTABLE_FALLBACK_SHARE * totals.instructions() ? fallbacks : 0,
+        "instruction(s) have no timing of their own and were timed as simple ones");
+    run.experiment
+        .targetError()
+        .ifPresent(
+            target -> {
+              if (outcome.halfWidth().orElse(0) > target * outcome.runtime()) {
+                all.add("the interval is wider than --target-error asked for");
+              }
+            });
     all.addAll(run.warnings());
     return all;
   }
 
   private static void addForReplay(List<String> all, Capture capture, Configuration config) {
     if (capture.cores() != config.cores()) {
-      all.add("the program saw " + capture.cores() + " CPUs when it was recorded, and keeps the threads that it started for those");
+      all.add(
+          "the program saw "
+              + capture.cores()
+              + " CPUs when it was recorded, and keeps the threads that it started for those");
     }
     if (config.hasUnequalCores() != capture.hadUnequalCores()) {
-      all.add("a capture freezes the division of work: one that is dynamic does not adapt to " + (config.hasUnequalCores() ? "unequal" : "equal") + " cores unless the program is run live");
+      all.add(
+          "a capture freezes the division of work: one that is dynamic does not adapt to "
+              + (config.hasUnequalCores() ? "unequal" : "equal")
+              + " cores unless the program is run live");
     }
   }
 

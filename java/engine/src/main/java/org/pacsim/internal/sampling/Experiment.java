@@ -17,8 +17,15 @@ import org.pacsim.internal.support.Plugins;
  *
  * @param targetError the half-width wanted of the 95% interval, as a share of the runtime
  */
-public record Experiment(String method, String warmup, Configuration config, List<EventsFile.Change> events,
-    boolean roi, long seed, int jobs, OptionalDouble targetError) {
+public record Experiment(
+    String method,
+    String warmup,
+    Configuration config,
+    List<EventsFile.Change> events,
+    boolean roi,
+    long seed,
+    int jobs,
+    OptionalDouble targetError) {
   public Experiment on(Configuration other) {
     return new Experiment(method, warmup, other, events, roi, seed, jobs, targetError);
   }
@@ -34,7 +41,9 @@ public record Experiment(String method, String warmup, Configuration config, Lis
   }
 
   private List<String> eventLines() {
-    return events.stream().map(event -> event.time() + "ps," + event.setting().name() + "," + event.setting().value()).toList();
+    return events.stream()
+        .map(event -> event.time() + "ps," + event.setting().name() + "," + event.setting().value())
+        .toList();
   }
 
   public boolean changesHardware() {
@@ -42,19 +51,44 @@ public record Experiment(String method, String warmup, Configuration config, Lis
   }
 
   public Map<String, Object> toJson() {
-    return Json.object("method", method, "warmup", warmup, "config", ConfigurationFiles.format(config), "roi", roi, "seed", seed, "jobs", jobs,
-        "target_error", targetError.isPresent() ? targetError.getAsDouble() : null,
-        "events", eventLines(),
-        "plugins", Plugins.loaded());
+    return Json.object(
+        "method",
+        method,
+        "warmup",
+        warmup,
+        "config",
+        ConfigurationFiles.format(config),
+        "roi",
+        roi,
+        "seed",
+        seed,
+        "jobs",
+        jobs,
+        "target_error",
+        targetError.isPresent() ? targetError.getAsDouble() : null,
+        "events",
+        eventLines(),
+        "plugins",
+        Plugins.loaded());
   }
 
   /** Also loads the plug-ins that the experiment was described with. */
   public static Experiment fromJson(Fields json) {
     json.list("plugins", String.class).forEach(jar -> Plugins.load(Path.of(jar)));
-    ConfigurationFiles.Contents contents = ConfigurationFiles.parse(json.text("config"), json.source());
+    ConfigurationFiles.Contents contents =
+        ConfigurationFiles.parse(json.text("config"), json.source());
     Configuration config = Configuration.of(contents.cores().orElseThrow(), contents.settings());
-    return new Experiment(json.text("method"), json.text("warmup"), config,
-        EventsFile.parse(String.join("\n", json.list("events", String.class)), json.source(), config), json.flag("roi"), json.whole("seed"),
-        (int) json.whole("jobs"), json.has("target_error") ? OptionalDouble.of(json.number("target_error")) : OptionalDouble.empty());
+    return new Experiment(
+        json.text("method"),
+        json.text("warmup"),
+        config,
+        EventsFile.parse(
+            String.join("\n", json.list("events", String.class)), json.source(), config),
+        json.flag("roi"),
+        json.whole("seed"),
+        (int) json.whole("jobs"),
+        json.has("target_error")
+            ? OptionalDouble.of(json.number("target_error"))
+            : OptionalDouble.empty());
   }
 }

@@ -4,7 +4,10 @@ import java.util.Locale;
 
 /** How a region is run. */
 public enum Mode {
-  DETAILED, FAST_FORWARD, WARM_UP, RECORDING;
+  DETAILED,
+  FAST_FORWARD,
+  WARM_UP,
+  RECORDING;
 
   public String key() {
     return name().toLowerCase(Locale.ROOT).replace('_', '-');

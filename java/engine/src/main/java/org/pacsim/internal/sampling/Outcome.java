@@ -16,24 +16,46 @@ import org.pacsim.internal.threads.Measurement;
  * @param stacks by thread, its time by {@link Cause}
  * @param details what only this method has to say
  */
-public record Outcome(double runtime, OptionalDouble halfWidth, long detailedInstructions, Vector counts,
-    SortedMap<Integer, Vector> stacks, List<Outcome.Row> rows, Map<String, Object> details) {
+public record Outcome(
+    double runtime,
+    OptionalDouble halfWidth,
+    long detailedInstructions,
+    Vector counts,
+    SortedMap<Integer, Vector> stacks,
+    List<Outcome.Row> rows,
+    Map<String, Object> details) {
   /**
    * One region of the run.
    *
    * @param cluster -1 if the method makes none
    * @param frequency the cores' mean, in hertz
    */
-  public record Row(long marker, int cluster, Mode mode, long instructions, double start, double time, double frequency) {}
+  public record Row(
+      long marker,
+      int cluster,
+      Mode mode,
+      long instructions,
+      double start,
+      double time,
+      double frequency) {}
 
   /** Takes counts and stacks from a measurement that stands for the whole run. */
-  public static Outcome of(double runtime, Measurement whole, long detailedInstructions, List<Row> rows) {
+  public static Outcome of(
+      double runtime, Measurement whole, long detailedInstructions, List<Row> rows) {
     SortedMap<Integer, Vector> stacks = new TreeMap<>();
     whole.threads().forEach((id, thread) -> stacks.put(id, thread.stack()));
-    return new Outcome(runtime, OptionalDouble.empty(), detailedInstructions, whole.counts(), stacks, rows, Map.of());
+    return new Outcome(
+        runtime,
+        OptionalDouble.empty(),
+        detailedInstructions,
+        whole.counts(),
+        stacks,
+        rows,
+        Map.of());
   }
 
   public Outcome with(OptionalDouble newHalfWidth, Map<String, Object> newDetails) {
-    return new Outcome(runtime, newHalfWidth, detailedInstructions, counts, stacks, rows, newDetails);
+    return new Outcome(
+        runtime, newHalfWidth, detailedInstructions, counts, stacks, rows, newDetails);
   }
 }

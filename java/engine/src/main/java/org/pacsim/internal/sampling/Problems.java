@@ -19,6 +19,9 @@ public final class Problems {
       return "out of memory: use fewer --jobs, or allow more with PACSIM_JAVA_OPTIONS=-Xmx4g";
     }
     StackTraceElement[] trace = problem.getStackTrace();
-    return "unexpected " + problem + (trace.length > 0 ? " in " + trace[0].getClassName() : "") + " (PACSIM_DEBUG=1 shows where)";
+    return "unexpected "
+        + problem
+        + (trace.length > 0 ? " in " + trace[0].getClassName() : "")
+        + " (PACSIM_DEBUG=1 shows where)";
   }
 }

@@ -29,7 +29,11 @@ public final class Run {
   public record Surroundings(Path directory, Progress progress, Executor executor) {}
 
   /** Takes the capture that the source reads, if it reads one. */
-  public Run(Experiment experiment, TraceSource source, @Nullable Capture capture, Surroundings surroundings) {
+  public Run(
+      Experiment experiment,
+      TraceSource source,
+      @Nullable Capture capture,
+      Surroundings surroundings) {
     this.experiment = experiment;
     this.capture = capture;
     this.surroundings = surroundings;
@@ -56,7 +60,8 @@ public final class Run {
   /** Ends a method that has nothing to show for half of its work. */
   public void failIfStopped() {
     if (isStopped()) {
-      throw new Failure("interrupted; --method " + experiment.method() + " has no result until it has finished");
+      throw new Failure(
+          "interrupted; --method " + experiment.method() + " has no result until it has finished");
     }
   }
 

@@ -25,11 +25,16 @@ public final class ThreadProgress {
 
   /** Adds a point, by thread id. Only as many threads as there can be cores are followed. */
   public void add(Map<Integer, Long> instructions) {
-    long[] point = new long[Math.min(Keys.MAX_CORES, instructions.keySet().stream().mapToInt(id -> id + 1).max().orElse(0))];
+    long[] point =
+        new long
+            [Math.min(
+                Keys.MAX_CORES,
+                instructions.keySet().stream().mapToInt(id -> id + 1).max().orElse(0))];
     Arrays.setAll(point, id -> instructions.getOrDefault(id, 0L));
     points.add(point);
     if (points.size() == MOST_POINTS) {
-      List<long[]> kept = IntStream.range(0, MOST_POINTS / 2).mapToObj(i -> points.get(2 * i + 1)).toList();
+      List<long[]> kept =
+          IntStream.range(0, MOST_POINTS / 2).mapToObj(i -> points.get(2 * i + 1)).toList();
       points.clear();
       points.addAll(kept);
       spacing *= 2;
@@ -38,7 +43,13 @@ public final class ThreadProgress {
   }
 
   public Map<String, Object> toJson() {
-    return Json.object("format", FORMAT, "points", points.stream().filter(point -> point.length > 1)
-        .map(point -> Json.object("threads", Arrays.stream(point).boxed().toList())).toList());
+    return Json.object(
+        "format",
+        FORMAT,
+        "points",
+        points.stream()
+            .filter(point -> point.length > 1)
+            .map(point -> Json.object("threads", Arrays.stream(point).boxed().toList()))
+            .toList());
   }
 }

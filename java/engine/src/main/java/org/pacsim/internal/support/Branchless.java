@@ -2,8 +2,8 @@ package org.pacsim.internal.support;
 
 /**
  * Minimum and maximum for simulated times, on which the host would mispredict a branch. They are
- * apart from Math's so that their profile is their own, and scripts/lib/jvm.options has the JIT compile
- * them as conditional moves.
+ * apart from Math's so that their profile is their own, and scripts/lib/jvm.options has the JIT
+ * compile them as conditional moves.
  */
 public final class Branchless {
   private Branchless() {}

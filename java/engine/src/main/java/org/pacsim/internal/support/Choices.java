@@ -18,7 +18,8 @@ public final class Choices {
       return new Failure(start + ": choose from " + String.join(", ", choices));
     }
     LevenshteinDistance distance = LevenshteinDistance.getDefaultInstance();
-    String nearest = Collections.min(choices, Comparator.comparing(choice -> distance.apply(name, choice)));
+    String nearest =
+        Collections.min(choices, Comparator.comparing(choice -> distance.apply(name, choice)));
     return new Failure(start + ": did you mean '" + nearest + "'?");
   }
 }

@@ -31,7 +31,8 @@ public final class Directories {
 
   /** Writes a file so that it is either whole or as it was. */
   public static void writeAtomically(Path file, byte[] content) {
-    Path draft = file.resolveSibling("." + file.getFileName() + "." + ProcessHandle.current().pid());
+    Path draft =
+        file.resolveSibling("." + file.getFileName() + "." + ProcessHandle.current().pid());
     try {
       try {
         Files.write(draft, content);

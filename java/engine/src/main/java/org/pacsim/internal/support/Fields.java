@@ -54,7 +54,12 @@ public record Fields(Map<?, ?> map, String source) {
   public Fields requireFormat(int newest) {
     if (whole("format") > newest) {
       throw new Failure(
-          source + " has format " + whole("format") + ", and this release reads up to " + newest + ": upgrade pacsim");
+          source
+              + " has format "
+              + whole("format")
+              + ", and this release reads up to "
+              + newest
+              + ": upgrade pacsim");
     }
     return this;
   }

@@ -24,7 +24,8 @@ public final class Installation {
   /** Returns the user's directory for what can be made again. It may not exist yet. */
   public static Path cache() {
     String base = System.getenv().getOrDefault("XDG_CACHE_HOME", "");
-    return (base.isEmpty() ? Path.of(System.getProperty("user.home"), ".cache") : Path.of(base)).resolve("pacsim");
+    return (base.isEmpty() ? Path.of(System.getProperty("user.home"), ".cache") : Path.of(base))
+        .resolve("pacsim");
   }
 
   /** Returns a text resource that lies beside a class, if there is one. */

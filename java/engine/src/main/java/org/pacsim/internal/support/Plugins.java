@@ -14,7 +14,9 @@ import java.util.ServiceLoader;
 import java.util.concurrent.ConcurrentHashMap;
 import org.pacsim.api.Named;
 
-/** Finds the implementations of an interface of the API, built in or loaded with {@code --plugin}. */
+/**
+ * Finds the implementations of an interface of the API, built in or loaded with {@code --plugin}.
+ */
 public final class Plugins {
   private static volatile ClassLoader loader = Plugins.class.getClassLoader();
   private static final Map<Class<?>, List<? extends Named>> FOUND = new ConcurrentHashMap<>();

@@ -29,8 +29,8 @@ public final class Vector {
   }
 
   public List<Double> toList() {
- return Arrays.stream(values).boxed().toList();
- }
+    return Arrays.stream(values).boxed().toList();
+  }
 
   public double sum() {
     return Arrays.stream(values).sum();

@@ -14,11 +14,13 @@ public final class Workers {
   }
 
   public static ExecutorService pool(String name, int threads) {
-    return Executors.newFixedThreadPool(threads, task -> {
-      Thread thread = new Thread(task, name);
-      thread.setDaemon(true);
-      return thread;
-    });
+    return Executors.newFixedThreadPool(
+        threads,
+        task -> {
+          Thread thread = new Thread(task, name);
+          thread.setDaemon(true);
+          return thread;
+        });
   }
 
   /** Waits for a task, and throws what it threw. */

@@ -103,12 +103,22 @@ final class Dependences {
       case SPIN, WAIT -> onWait(thread, word(event.address()), event);
       case WAKE -> wakes[(int) (event.value() >>> 1) & (WAKES_KEPT - 1)] = thread.signal();
       case RESUME -> onResume(thread, word(event.address()), event.value());
-      case SLEEP -> thread.pause(Step.Kind.SLEEP, 1000 * clamp(event.value(), LONGEST_SLEEP_NANOSECONDS), Cause.WAIT_SLEEP);
+      case SLEEP ->
+          thread.pause(
+              Step.Kind.SLEEP,
+              1000 * clamp(event.value(), LONGEST_SLEEP_NANOSECONDS),
+              Cause.WAIT_SLEEP);
       case DELAY -> thread.pause(Step.Kind.DELAY, clamp(event.value(), 1L << 40), Cause.WAIT_SPIN);
       case SPAWN -> history((int) clamp(event.value(), Slice.MAX_THREADS)).start = thread.signal();
       case EXIT -> onExit(thread, word(event.address()));
-      case CHANNEL_WRITE -> word(event.address()).tokens.put(thread.signal(), clamp(event.value(), Integer.MAX_VALUE));
-      case CHANNEL_READ -> word(event.address()).tokens.take(event.value(), source -> thread.await(source, Cause.WAIT_SIGNAL));
+      case CHANNEL_WRITE ->
+          word(event.address())
+              .tokens
+              .put(thread.signal(), clamp(event.value(), Integer.MAX_VALUE));
+      case CHANNEL_READ ->
+          word(event.address())
+              .tokens
+              .take(event.value(), source -> thread.await(source, Cause.WAIT_SIGNAL));
       case ROUTINE -> thread.enter(event.value());
       default -> {}
     }
@@ -131,17 +141,25 @@ final class Dependences {
     if (updates(slice.events, index + 1, load.offset(), load.address())) {
       return Use.BEFORE_UPDATE;
     }
-    boolean lastSynchronisation = nearby(slice.events, index + 1, load.offset(), event -> event.kind() != Event.Kind.LOAD) == null;
-    return lastSynchronisation && slice.instructions - load.offset() < LOAD_TO_UPDATE ? Use.UNDECIDED : Use.ALONE;
+    boolean lastSynchronisation =
+        nearby(slice.events, index + 1, load.offset(), event -> event.kind() != Event.Kind.LOAD)
+            == null;
+    return lastSynchronisation && slice.instructions - load.offset() < LOAD_TO_UPDATE
+        ? Use.UNDECIDED
+        : Use.ALONE;
   }
 
   private static boolean updates(List<Event> events, int first, int offset, long address) {
-    return nearby(events, first, offset, event -> event.isAtomic() && event.address() == address) != null;
+    return nearby(events, first, offset, event -> event.isAtomic() && event.address() == address)
+        != null;
   }
 
   /** Searches the events from an index on that lie near an offset. */
-  private static @Nullable Event nearby(List<Event> events, int first, int offset, Predicate<Event> wanted) {
-    for (int i = first; i < Math.min(events.size(), first + NEARBY) && events.get(i).offset() <= offset + NEARBY; i++) {
+  private static @Nullable Event nearby(
+      List<Event> events, int first, int offset, Predicate<Event> wanted) {
+    for (int i = first;
+        i < Math.min(events.size(), first + NEARBY) && events.get(i).offset() <= offset + NEARBY;
+        i++) {
       if (wanted.test(events.get(i))) {
         return events.get(i);
       }
@@ -184,17 +202,25 @@ final class Dependences {
       return;
     }
     boolean adds = event.kind() == Event.Kind.ATOMIC_ADD;
-    boolean counts = event.isAtomic() && (word.isFlag || (!adds && Math.abs(step) <= LARGEST_COUNT_STEP));
+    boolean counts =
+        event.isAtomic() && (word.isFlag || (!adds && Math.abs(step) <= LARGEST_COUNT_STEP));
     if (counts && step < 0) {
       // Units that were there before the word was watched came from nobody.
-      word.tokens.take(-step - Math.max(0, before - word.tokens.total()), source -> thread.await(source, Cause.WAIT_SIGNAL));
+      word.tokens.take(
+          -step - Math.max(0, before - word.tokens.total()),
+          source -> thread.await(source, Cause.WAIT_SIGNAL));
     }
     if (event.kind() == Event.Kind.ATOMIC_OTHER && word.hasOneAdder() && !word.isFlag) {
       thread.awaitWithoutLocks(LongArrayList.of(word.lastReport()), Cause.WAIT_SPIN);
     }
     if (wakesWaiters) {
       word.isFlag = true;
-      Event wake = nearby(slice.events, index + 1, event.offset(), later -> later.kind() == Event.Kind.WAKE && later.address() == word.address);
+      Event wake =
+          nearby(
+              slice.events,
+              index + 1,
+              event.offset(),
+              later -> later.kind() == Event.Kind.WAKE && later.address() == word.address);
       awaitCausesOfWake(thread, word, adds, wake != null && (wake.value() & 1) == 0);
     }
     word.wroteAt(thread.signal());
@@ -224,11 +250,16 @@ final class Dependences {
     LongArrayList causes = new LongArrayList();
     for (Word word : seen) {
       // A producer does not wait for the consumer that it wakes.
-      word.takeWrites(write -> !(wakesOne && isWaitingOn(Point.thread(write), flag)) && causes.add(write));
+      word.takeWrites(
+          write -> !(wakesOne && isWaitingOn(Point.thread(write), flag)) && causes.add(write));
     }
-    
-    lastWakeWasBarrier = !wakesOne && threads.values().stream()
-        .anyMatch(other -> other.waitCause == Cause.WAIT_BARRIER && isWaitingOn(other.thread, flag));
+
+    lastWakeWasBarrier =
+        !wakesOne
+            && threads.values().stream()
+                .anyMatch(
+                    other ->
+                        other.waitCause == Cause.WAIT_BARRIER && isWaitingOn(other.thread, flag));
     waker.awaitWithoutLocks(causes, wakesOne ? Cause.WAIT_SIGNAL : Cause.WAIT_BARRIER);
   }
 
@@ -254,12 +285,14 @@ final class Dependences {
       Word written = touch.word();
       counted |= touch.adds() && written != word;
       unlocked |= written.lock.isProven();
-      written.besideFutex |= !spins && Math.abs(written.address - word.address) < Configuration.LINE_BYTES;
-      
+      written.besideFutex |=
+          !spins && Math.abs(written.address - word.address) < Configuration.LINE_BYTES;
     }
     boolean atBarrier = (counted && !unlocked) || thread.routine() == Event.BARRIER;
-    thread.waitCause = word.lock.holder() >= 0 && !counted ? Cause.WAIT_LOCK
-        : atBarrier ? Cause.WAIT_BARRIER : spins ? Cause.WAIT_SPIN : Cause.WAIT_SIGNAL;
+    thread.waitCause =
+        word.lock.holder() >= 0 && !counted
+            ? Cause.WAIT_LOCK
+            : atBarrier ? Cause.WAIT_BARRIER : spins ? Cause.WAIT_SPIN : Cause.WAIT_SIGNAL;
     thread.beginWait(word);
   }
 

@@ -86,7 +86,9 @@ final class History {
     add(Step.Kind.AWAIT, point, 0, cause);
   }
 
-  /** Waits for points that the host did not wait for. The others may need its locks to get there. */
+  /**
+   * Waits for points that the host did not wait for. The others may need its locks to get there.
+   */
   void awaitWithoutLocks(LongArrayList points, Cause cause) {
     points.removeIf((long point) -> point == Point.NONE || Point.thread(point) == thread);
     if (!points.isEmpty()) {

@@ -12,7 +12,9 @@ final class LockGuess {
     NONE,
     ACQUIRED,
     RELEASED,
-    /** Another thread freed it, or its holder did something else to it: it was no lock after all. */
+    /**
+     * Another thread freed it, or its holder did something else to it: it was no lock after all.
+     */
     REFUTED
   }
 
@@ -62,7 +64,10 @@ final class LockGuess {
       proven |= released;
       return released ? Effect.RELEASED : Effect.REFUTED;
     }
-    boolean takes = before == 0 ? kind == Event.Kind.ATOMIC_OTHER : before == 1 && after == 0 && kind != Event.Kind.STORE;
+    boolean takes =
+        before == 0
+            ? kind == Event.Kind.ATOMIC_OTHER
+            : before == 1 && after == 0 && kind != Event.Kind.STORE;
     if (!takes || before != free) {
       reset();
     }

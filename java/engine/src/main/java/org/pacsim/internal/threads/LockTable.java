@@ -29,7 +29,8 @@ final class LockTable {
   }
 
   private static boolean admits(Lock lock, SimulatedThread thread) {
-    return lock.holders.isEmpty() || (!lock.exclusive && stepOf(thread).kind() == Step.Kind.ACQUIRE_SHARED);
+    return lock.holders.isEmpty()
+        || (!lock.exclusive && stepOf(thread).kind() == Step.Kind.ACQUIRE_SHARED);
   }
 
   /** Returns the time from which the lock was free for the thread, which now holds it. */
@@ -54,7 +55,8 @@ final class LockTable {
   }
 
   /** Releases a lock, if the thread holds it, and passes on those who get it, with the time. */
-  void release(SimulatedThread thread, long address, long time, ObjLongConsumer<SimulatedThread> granted) {
+  void release(
+      SimulatedThread thread, long address, long time, ObjLongConsumer<SimulatedThread> granted) {
     Lock lock = locks.get(address);
     if (lock == null || !lock.holders.rem(thread.id)) {
       return;

@@ -32,7 +32,10 @@ final class Locks {
     LockGuess lock = word.lock;
     int after = (int) event.value();
     // Locks start out free, and only a spin lock's decrement leaves zero.
-    int before = word.hasValue ? (int) word.value : after == 0 && event.kind() == Event.Kind.ATOMIC_ADD ? 1 : 0;
+    int before =
+        word.hasValue
+            ? (int) word.value
+            : after == 0 && event.kind() == Event.Kind.ATOMIC_ADD ? 1 : 0;
     if (before == after) {
       return lock.isShared();
     }
@@ -90,13 +93,15 @@ final class Locks {
       for (int offset = 0; offset < READ_WRITE_BYTES; offset += Integer.BYTES) {
         words.apply(word.address + offset).inReadWriteLock = true;
       }
-      thread.signal(routine == Event.READ_LOCK ? Step.Kind.ACQUIRE_SHARED : Step.Kind.ACQUIRE, word.address);
+      thread.signal(
+          routine == Event.READ_LOCK ? Step.Kind.ACQUIRE_SHARED : Step.Kind.ACQUIRE, word.address);
       thread.heldReadWrite.add(word.address);
       thread.enter(0);
       return true;
     }
     for (int i = 0; routine == Event.READ_WRITE_UNLOCK && i < thread.heldReadWrite.size(); i++) {
-      if (Long.compareUnsigned(word.address - thread.heldReadWrite.getLong(i), READ_WRITE_BYTES) < 0) {
+      if (Long.compareUnsigned(word.address - thread.heldReadWrite.getLong(i), READ_WRITE_BYTES)
+          < 0) {
         thread.signal(Step.Kind.RELEASE, thread.heldReadWrite.removeLong(i));
         thread.enter(0);
         return true;

@@ -17,7 +17,8 @@ import org.pacsim.internal.support.Vector;
  * @param counts by {@link Counter}
  */
 public record Measurement(Vector counts, SortedMap<Integer, Measurement.OfThread> threads) {
-  public static final Measurement NOTHING = new Measurement(Vector.zeros(Counter.COUNT), Collections.emptySortedMap());
+  public static final Measurement NOTHING =
+      new Measurement(Vector.zeros(Counter.COUNT), Collections.emptySortedMap());
 
   /**
    * One thread's part.
@@ -43,17 +44,25 @@ public record Measurement(Vector counts, SortedMap<Integer, Measurement.OfThread
   }
 
   public Map<Integer, Long> instructionsByThread() {
-    return threads.entrySet().stream().collect(Collectors.toMap(Map.Entry::getKey, entry -> entry.getValue().instructions));
+    return threads.entrySet().stream()
+        .collect(Collectors.toMap(Map.Entry::getKey, entry -> entry.getValue().instructions));
   }
 
   /** Returns this with so many times another after it. */
   public Measurement plus(Measurement other, double factor) {
     SortedMap<Integer, OfThread> sum = new TreeMap<>(threads);
-    other.threads.forEach((id, added) -> {
-      OfThread old = sum.getOrDefault(id, new OfThread(0, 0, Vector.zeros(Cause.COUNT), added.core));
-      sum.put(id, new OfThread(old.instructions + Math.round(factor * added.instructions), old.finish + factor * added.finish,
-          old.stack.plus(added.stack, factor), factor < 0 ? old.core : added.core));
-    });
+    other.threads.forEach(
+        (id, added) -> {
+          OfThread old =
+              sum.getOrDefault(id, new OfThread(0, 0, Vector.zeros(Cause.COUNT), added.core));
+          sum.put(
+              id,
+              new OfThread(
+                  old.instructions + Math.round(factor * added.instructions),
+                  old.finish + factor * added.finish,
+                  old.stack.plus(added.stack, factor),
+                  factor < 0 ? old.core : added.core));
+        });
     return new Measurement(counts.plus(other.counts, factor), sum);
   }
 
@@ -65,25 +74,51 @@ public record Measurement(Vector counts, SortedMap<Integer, Measurement.OfThread
   /** Returns this with every thread waiting, for some cause, from its finish until a time. */
   public Measurement paddedTo(double time, Cause cause) {
     SortedMap<Integer, OfThread> padded = new TreeMap<>();
-    threads.forEach((id, thread) -> {
-      double[] stack = thread.stack.toArray();
-      stack[cause.index()] += time - thread.finish;
-      padded.put(id, new OfThread(thread.instructions, time, Vector.of(stack), thread.core));
-    });
+    threads.forEach(
+        (id, thread) -> {
+          double[] stack = thread.stack.toArray();
+          stack[cause.index()] += time - thread.finish;
+          padded.put(id, new OfThread(thread.instructions, time, Vector.of(stack), thread.core));
+        });
     return new Measurement(counts, padded);
   }
 
   public Map<String, Object> toJson() {
-    return Json.object("counts", counts.toList(), "threads", threads.entrySet().stream().map(entry -> {
-      OfThread thread = entry.getValue();
-      return Json.object("id", entry.getKey(), "instructions", thread.instructions, "finish", thread.finish, "stack", thread.stack.toList(), "core", thread.core);
-    }).toList());
+    return Json.object(
+        "counts",
+        counts.toList(),
+        "threads",
+        threads.entrySet().stream()
+            .map(
+                entry -> {
+                  OfThread thread = entry.getValue();
+                  return Json.object(
+                      "id",
+                      entry.getKey(),
+                      "instructions",
+                      thread.instructions,
+                      "finish",
+                      thread.finish,
+                      "stack",
+                      thread.stack.toList(),
+                      "core",
+                      thread.core);
+                })
+            .toList());
   }
 
   public static Measurement fromJson(Fields json) {
     SortedMap<Integer, OfThread> threads = new TreeMap<>();
-    json.objects("threads").forEach(thread -> threads.put((int) thread.whole("id"),
-        new OfThread(thread.whole("instructions"), thread.number("finish"), Vector.of(thread.numbers("stack")), (int) thread.whole("core"))));
+    json.objects("threads")
+        .forEach(
+            thread ->
+                threads.put(
+                    (int) thread.whole("id"),
+                    new OfThread(
+                        thread.whole("instructions"),
+                        thread.number("finish"),
+                        Vector.of(thread.numbers("stack")),
+                        (int) thread.whole("core"))));
     return new Measurement(Vector.of(json.numbers("counts")), threads);
   }
 }

@@ -26,14 +26,22 @@ public final class Pacing {
   public Pacing(Configuration config) {
     frequencies = Hardware.of(config).frequencies();
     kind = IntStream.range(0, config.cores()).map(config::firstCoreLike).toArray();
-    cpi = IntStream.range(0, config.cores())
-        .mapToDouble(core -> config.ofCore(core, "core.kind").value().equals("in-order") ? IN_ORDER_SLOWDOWN : 1)
-        .toArray();
+    cpi =
+        IntStream.range(0, config.cores())
+            .mapToDouble(
+                core ->
+                    config.ofCore(core, "core.kind").value().equals("in-order")
+                        ? IN_ORDER_SLOWDOWN
+                        : 1)
+            .toArray();
   }
 
   /** Returns by core how long its instructions take, relative to the fastest core's. */
   public List<Double> relativeTimes() {
-    double[] times = IntStream.range(0, kind.length).mapToDouble(core -> cpi[kind[core]] / frequencies.get(core)).toArray();
+    double[] times =
+        IntStream.range(0, kind.length)
+            .mapToDouble(core -> cpi[kind[core]] / frequencies.get(core))
+            .toArray();
     double fastest = Arrays.stream(times).min().orElseThrow();
     return Arrays.stream(times).mapToObj(time -> time / fastest).toList();
   }

@@ -47,7 +47,8 @@ public final class Scheduler {
   private final Int2ObjectOpenHashMap<SimulatedThread> byId = new Int2ObjectOpenHashMap<>();
   private final List<SimulatedThread> threads = new ArrayList<>();
   private final PriorityQueue<Due> due =
-      new PriorityQueue<>(Comparator.comparingLong(Due::time).thenComparingInt(entry -> entry.thread().id));
+      new PriorityQueue<>(
+          Comparator.comparingLong(Due::time).thenComparingInt(entry -> entry.thread().id));
   private final long origin;
   private final long[] countsAtOrigin;
   private final long[] ownCounts = new long[Counter.COUNT];
@@ -75,8 +76,6 @@ public final class Scheduler {
   public void use(Pipeline newPipeline) {
     pipeline = newPipeline;
   }
-
-  
 
   /** Leaves out of the measurement what the machine has counted since it had these counts. */
   public void discountSince(long[] counts) {
@@ -171,7 +170,8 @@ public final class Scheduler {
     while (thread.state == State.RUNNING && due.size() == awake) {
       Step step = thread.dueStep();
       if (step != null) {
-        boolean takesLock = step.kind() == Step.Kind.ACQUIRE || step.kind() == Step.Kind.ACQUIRE_SHARED;
+        boolean takesLock =
+            step.kind() == Step.Kind.ACQUIRE || step.kind() == Step.Kind.ACQUIRE_SHARED;
         if (takesLock && core.time() > rival && core.time() > cores.times[number]) {
           break;
         }
@@ -180,7 +180,12 @@ public final class Scheduler {
         finishWork(thread);
         break;
       } else {
-        pipeline.run(thread, number, machine, thread.nextStop(), Math.min(until, core.time() + LONGEST_STEP));
+        pipeline.run(
+            thread,
+            number,
+            machine,
+            thread.nextStop(),
+            Math.min(until, core.time() + LONGEST_STEP));
         if (core.time() >= until) {
           break;
         }
@@ -189,8 +194,11 @@ public final class Scheduler {
     if (thread.state == State.RUNNING) {
       cores.times[number] = core.time();
     }
-    shortSteps = machine.shared().contentions() > contentions + 1 || (shortSteps > 0 && machine.shared().contentions() > contentions)
-        ? CONTENDED_STEPS : Math.max(0, shortSteps - 1);
+    shortSteps =
+        machine.shared().contentions() > contentions + 1
+                || (shortSteps > 0 && machine.shared().contentions() > contentions)
+            ? CONTENDED_STEPS
+            : Math.max(0, shortSteps - 1);
   }
 
   private void finishWork(SimulatedThread thread) {
@@ -265,7 +273,12 @@ public final class Scheduler {
     }
     long time = other == null ? -1 : other.timeOf(step.point());
     // The wake's cost falls due once, however many points the same wait involves.
-    boolean waits = time > now(thread) - (thread.state == State.RUNNING || thread.waitCause != step.cause() ? 0 : wakeLatency);
+    boolean waits =
+        time
+            > now(thread)
+                - (thread.state == State.RUNNING || thread.waitCause != step.cause()
+                    ? 0
+                    : wakeLatency);
     continueAt(thread, waits ? time + wakeLatency : -1, step.cause());
   }
 
@@ -318,7 +331,11 @@ public final class Scheduler {
     if (first.state != State.AWAITING_LOCK) {
       throw new Failure("deadlock in simulated time: " + describeWaits());
     }
-    boolean holderIsStuck = locks.holdersAwaitedBy(first).intStream().anyMatch(id -> byId.get(id).state != State.DORMANT);
+    boolean holderIsStuck =
+        locks
+            .holdersAwaitedBy(first)
+            .intStream()
+            .anyMatch(id -> byId.get(id).state != State.DORMANT);
     if (!holderIsStuck && mayWaitForWork()) {
       return false;
     }
@@ -337,9 +354,16 @@ public final class Scheduler {
     for (SimulatedThread thread : threads) {
       Step step = thread.queue.isEmpty() ? null : thread.dueStep();
       if (step != null) {
-        text.add("thread " + thread.id + " waits for " + (thread.state == State.AWAITING_LOCK
-            ? "the lock at 0x" + Long.toHexString(step.argument()) + ", held by " + locks.holdersAwaitedBy(thread)
-            : "thread " + Point.thread(step.point()) + " (" + step.cause().key() + ")"));
+        text.add(
+            "thread "
+                + thread.id
+                + " waits for "
+                + (thread.state == State.AWAITING_LOCK
+                    ? "the lock at 0x"
+                        + Long.toHexString(step.argument())
+                        + ", held by "
+                        + locks.holdersAwaitedBy(thread)
+                    : "thread " + Point.thread(step.point()) + " (" + step.cause().key() + ")"));
       }
     }
     return text.toString();
@@ -358,7 +382,13 @@ public final class Scheduler {
     Arrays.setAll(since, i -> (double) (counts[i] - countsAtOrigin[i] + ownCounts[i]));
     SortedMap<Integer, Measurement.OfThread> measured = new TreeMap<>();
     for (SimulatedThread thread : threads) {
-      measured.put(thread.id, new Measurement.OfThread(thread.instructions, (double) (thread.time - origin), Vector.of(thread.stack), thread.core));
+      measured.put(
+          thread.id,
+          new Measurement.OfThread(
+              thread.instructions,
+              (double) (thread.time - origin),
+              Vector.of(thread.stack),
+              thread.core));
     }
     return new Measurement(Vector.of(since), measured);
   }

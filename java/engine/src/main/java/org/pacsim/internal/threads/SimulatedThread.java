@@ -39,7 +39,7 @@ public final class SimulatedThread {
 
   long turnEnd;
   Cause waitCause = Cause.IDLE;
-  
+
   private @Nullable DetailCursor cursor;
   private boolean cursorIsOpen;
 
@@ -68,7 +68,7 @@ public final class SimulatedThread {
     offset = 0;
     cursorIsOpen = false;
     cursor = work.exits() ? null : cursor;
-    
+
     return work;
   }
 
@@ -141,6 +141,8 @@ public final class SimulatedThread {
   /** Returns the time of a point that has passed, or -1 if that was long ago. */
   long timeOf(long point) {
     long ordinal = Point.ordinal(point);
-    return precedesWork(point) || nextOrdinal - ordinal > times.length ? -1 : times[(int) (ordinal - firstOrdinal) & (times.length - 1)];
+    return precedesWork(point) || nextOrdinal - ordinal > times.length
+        ? -1
+        : times[(int) (ordinal - firstOrdinal) & (times.length - 1)];
   }
 }

@@ -26,7 +26,9 @@ final class Word {
   private int swapper = NOBODY;
   private long lastAdd = Point.NONE;
 
-  /** Whether it lies beside a futex: it is then a waiter's book-keeping, and no report of progress. */
+  /**
+   * Whether it lies beside a futex: it is then a waiter's book-keeping, and no report of progress.
+   */
   boolean besideFutex;
 
   /** The number of threads that wait on the word on the host. */
@@ -44,7 +46,9 @@ final class Word {
     this.address = address;
   }
 
-  /** If one thread alone reports its progress here, as at a tree barrier, returns its last report. */
+  /**
+   * If one thread alone reports its progress here, as at a tree barrier, returns its last report.
+   */
   long lastReport() {
     if (besideFutex) {
       return Point.NONE;

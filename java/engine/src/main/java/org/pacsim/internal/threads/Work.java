@@ -14,8 +14,16 @@ import org.pacsim.internal.trace.Slice;
  * @param site where the latest parallel region or barrier was called from, or zero
  * @param measured whether the slice lies in the region of interest
  */
-public record Work(Slice slice, List<Step> steps, int core, boolean blocks, boolean exits, long round,
-    boolean afterBarrier, long site, boolean measured) {
+public record Work(
+    Slice slice,
+    List<Step> steps,
+    int core,
+    boolean blocks,
+    boolean exits,
+    long round,
+    boolean afterBarrier,
+    long site,
+    boolean measured) {
   private static final int STEP_WEIGHT = 100;
   private static final int SLICE_WEIGHT = 1000;
 
@@ -35,11 +43,17 @@ public record Work(Slice slice, List<Step> steps, int core, boolean blocks, bool
   }
 
   public Work withoutSleeps() {
-    return steps.stream().filter(step -> step.kind() == Step.Kind.SLEEP).findFirst().map(step -> without(step).withoutSleeps()).orElse(this);
+    return steps.stream()
+        .filter(step -> step.kind() == Step.Kind.SLEEP)
+        .findFirst()
+        .map(step -> without(step).withoutSleeps())
+        .orElse(this);
   }
 
   /** Returns roughly how many bytes keeping this takes. */
   public long weight() {
-    return slice.instructions + (long) STEP_WEIGHT * (steps.size() + slice.events.size()) + SLICE_WEIGHT;
+    return slice.instructions
+        + (long) STEP_WEIGHT * (steps.size() + slice.events.size())
+        + SLICE_WEIGHT;
   }
 }

@@ -40,7 +40,7 @@ public final class Workload {
   private final Map<Remark, Long> remarks = new EnumMap<>(Remark.class);
   private final int[] load;
   private @Nullable IntUnaryOperator knownPlaces;
- private boolean inRoi;
+  private boolean inRoi;
   private boolean sawRoi;
   private long round;
   private long site;
@@ -83,9 +83,20 @@ public final class Workload {
     boolean waits = false;
     for (Event event : slice.events) {
       note(thread, event, measured);
-      waits = event.offset() == slice.instructions && (waits || event.kind() == Event.Kind.WAIT || event.kind() == Event.Kind.SPIN);
+      waits =
+          event.offset() == slice.instructions
+              && (waits || event.kind() == Event.Kind.WAIT || event.kind() == Event.Kind.SPIN);
     }
-    return new Work(slice, dependences.resolve(slice), thread.core, waits || !thread.live, !thread.live, round, afterBarrier, siteBefore, measured);
+    return new Work(
+        slice,
+        dependences.resolve(slice),
+        thread.core,
+        waits || !thread.live,
+        !thread.live,
+        round,
+        afterBarrier,
+        siteBefore,
+        measured);
   }
 
   /** A thread goes to the first of the cores that have the fewest. */
@@ -95,27 +106,42 @@ public final class Workload {
       thread.core = load[core] < load[thread.core] ? core : thread.core;
     }
     thread.core = knownPlaces == null ? thread.core : knownPlaces.applyAsInt(thread.id);
- load[thread.core]++;
+    load[thread.core]++;
     thread.live = true;
     live.add(thread);
   }
 
   private void note(ThreadTotals thread, Event event, boolean measured) {
     switch (event.kind()) {
-      case SPAWN -> place(threads.computeIfAbsent((int) event.value() & (Slice.MAX_THREADS - 1), ThreadTotals::new));
+      case SPAWN ->
+          place(
+              threads.computeIfAbsent(
+                  (int) event.value() & (Slice.MAX_THREADS - 1), ThreadTotals::new));
       case EXIT -> {
         load[thread.core] -= thread.live ? 1 : 0;
         thread.live = false;
         live.remove(thread);
       }
-      case ROUTINE -> site = event.value() == Event.PARALLEL || event.value() == Event.BARRIER ? event.address() : site;
+      case ROUTINE ->
+          site =
+              event.value() == Event.PARALLEL || event.value() == Event.BARRIER
+                  ? event.address()
+                  : site;
       case ROI_BEGIN, ROI_END -> {
         inRoi = event.kind() == Event.Kind.ROI_BEGIN;
         sawRoi |= inRoi;
       }
-      case NOTE -> remark(event.value() == Event.FORKED_CHILD ? Remark.FORKED_CHILD : Remark.UNREADABLE_MARK, true);
+      case NOTE ->
+          remark(
+              event.value() == Event.FORKED_CHILD ? Remark.FORKED_CHILD : Remark.UNREADABLE_MARK,
+              true);
       case SLEEP -> remark(Remark.EXPIRED_TIMER, measured && live.size() > 1);
-      case RESUME -> remark(Remark.OUTSIDE_WAIT, measured && event.value() == 0 && (event.address() <= OUTSIDE || event.address() >= 1L << 48));
+      case RESUME ->
+          remark(
+              Remark.OUTSIDE_WAIT,
+              measured
+                  && event.value() == 0
+                  && (event.address() <= OUTSIDE || event.address() >= 1L << 48));
       case DELAY -> remark(Remark.DELAY_LOOP, measured);
       default -> {}
     }
@@ -128,8 +154,13 @@ public final class Workload {
   }
 
   public Totals totals() {
-    return new Totals(instructions, sawRoi,
-        threads.values().stream().map(t -> new Totals.OfThread(t.id, t.instructions, t.spinInstructions, t.core)).toList(), new EnumMap<>(remarks));
+    return new Totals(
+        instructions,
+        sawRoi,
+        threads.values().stream()
+            .map(t -> new Totals.OfThread(t.id, t.instructions, t.spinInstructions, t.core))
+            .toList(),
+        new EnumMap<>(remarks));
   }
 
   /** Passes on each live thread's id and core. */
@@ -151,8 +182,6 @@ public final class Workload {
   public long position() {
     return position;
   }
-
-  
 
   /** Returns the host's time spent reading the stream, or waiting for it. */
   public long readingNanoseconds() {

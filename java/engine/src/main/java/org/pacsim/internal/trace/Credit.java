@@ -1,8 +1,8 @@
 package org.pacsim.internal.trace;
 
 /**
- * Lets a live front end leave out detail until the first slice that follows a mark of the region
- * of interest at or after {@code roiMark}, a barrier or a change of threads at or after {@code
+ * Lets a live front end leave out detail until the first slice that follows a mark of the region of
+ * interest at or after {@code roiMark}, a barrier or a change of threads at or after {@code
  * barrier}, or a round at or after {@code round}. All three are positions in the stream.
  */
 public record Credit(long barrier, long round, long roiMark) {

@@ -7,8 +7,24 @@ package org.pacsim.internal.trace;
 public record Event(Kind kind, int offset, long address, long value) {
   /** In the order of their codes, which start at 1. */
   public enum Kind {
-    LOAD, STORE, ATOMIC_ADD, ATOMIC_OTHER, SPIN, WAIT, WAKE, RESUME, SLEEP, DELAY, SPAWN, EXIT,
-    CHANNEL_WRITE, CHANNEL_READ, ROUTINE, ROI_BEGIN, ROI_END, NOTE
+    LOAD,
+    STORE,
+    ATOMIC_ADD,
+    ATOMIC_OTHER,
+    SPIN,
+    WAIT,
+    WAKE,
+    RESUME,
+    SLEEP,
+    DELAY,
+    SPAWN,
+    EXIT,
+    CHANNEL_WRITE,
+    CHANNEL_READ,
+    ROUTINE,
+    ROI_BEGIN,
+    ROI_END,
+    NOTE
   }
 
   // The values of a ROUTINE event

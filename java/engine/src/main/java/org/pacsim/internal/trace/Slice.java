@@ -42,8 +42,14 @@ public final class Slice {
   public final Footprint footprint;
   private final Part detail;
 
-  Slice(ByteReader profile, List<Block> known, long position, long number, Part footprint, Part detail) {
- this.number = number;
+  Slice(
+      ByteReader profile,
+      List<Block> known,
+      long position,
+      long number,
+      Part footprint,
+      Part detail) {
+    this.number = number;
     this.position = position;
     this.detail = detail;
     thread = profile.upTo(MAX_THREADS - 1);

@@ -10,7 +10,8 @@ public final class SliceVerifier {
   public void verify(Slice slice) {
     slice.footprint.decode(new long[slice.footprint.entries()]);
     for (Block block : slice.blocks) {
-      executions = block.id < executions.length ? executions : Arrays.copyOf(executions, 2 * block.id + 1);
+      executions =
+          block.id < executions.length ? executions : Arrays.copyOf(executions, 2 * block.id + 1);
     }
     cursor.open(slice);
     while (cursor.offset() < slice.instructions) {

@@ -11,7 +11,7 @@ public final class StreamParser {
 
   private final List<Block> blocks;
   private long position;
- private long slices;
+  private long slices;
 
   public StreamParser() {
     this(new ArrayList<>());
@@ -35,8 +35,6 @@ public final class StreamParser {
     return block;
   }
 
-  
-
   /** Returns the number of instructions before the next slice. */
   public long position() {
     return position;
@@ -44,7 +42,7 @@ public final class StreamParser {
 
   /** Says where the next slice lies, after a jump. */
   public void moveTo(long instruction, long sliceNumber) {
- slices = sliceNumber;
+    slices = sliceNumber;
     position = instruction;
   }
 

@@ -76,11 +76,12 @@ public final class FootprintWarmup implements Warmup {
 
   /** Replays what {@link #select} returned. */
   public static void replay(LongArrayList newestFirst, Machine machine) {
-    machine.untimed(() -> {
-      for (int i = newestFirst.size() - 1; i >= 0; i--) {
-        long use = newestFirst.getLong(i);
-        machine.touch((int) (use >>> CORE_SHIFT), use & ((1L << CORE_SHIFT) - 1));
-      }
-    });
+    machine.untimed(
+        () -> {
+          for (int i = newestFirst.size() - 1; i >= 0; i--) {
+            long use = newestFirst.getLong(i);
+            machine.touch((int) (use >>> CORE_SHIFT), use & ((1L << CORE_SHIFT) - 1));
+          }
+        });
   }
 }

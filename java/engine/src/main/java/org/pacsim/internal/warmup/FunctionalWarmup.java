@@ -31,12 +31,14 @@ final class FunctionalWarmup implements Warmup {
     List<Work> batch = skipped;
     skipped = new ArrayList<>();
     weight = 0;
-    return machine -> machine.untimed(() -> {
-      for (Work work : batch) {
-        cursor.open(work.slice());
-        machine.functionalCore(work.core()).run(cursor, work.instructions());
-      }
-    });
+    return machine ->
+        machine.untimed(
+            () -> {
+              for (Work work : batch) {
+                cursor.open(work.slice());
+                machine.functionalCore(work.core()).run(cursor, work.instructions());
+              }
+            });
   }
 
   @Override

@@ -15,7 +15,9 @@ import org.pacsim.internal.machine.branch.BranchUnit;
 import org.pacsim.internal.machine.branch.Counters;
 import org.pacsim.internal.machine.branch.Gshare;
 
-/** Rebuilds counters, BTB and return stack from a path of blocks, read backwards (the thesis, 3.3). */
+/**
+ * Rebuilds counters, BTB and return stack from a path of blocks, read backwards (the thesis, 3.3).
+ */
 final class ReverseBranches {
   /** Where each of a counter's four values would end up, two bits each: so far, where it was. */
   static final int UNCHANGED = 0b11_10_01_00;
@@ -32,10 +34,15 @@ final class ReverseBranches {
       DecodedBlock block = path.get(i);
       long next = path.get(i + 1).address;
       boolean repeats = i + 2 < path.size() && block == path.get(i + 1) && block == path.get(i + 2);
-      if (!repeats && block.exit != Exit.RETURN && block.exit != Exit.FALLS_THROUGH && next != block.end) {
+      if (!repeats
+          && block.exit != Exit.RETURN
+          && block.exit != Exit.FALLS_THROUGH
+          && next != block.end) {
         targets.putIfAbsent(block.exitAddress, next);
       }
-      if (block.exit == Exit.RETURN || block.exit == Exit.CALL || block.exit == Exit.INDIRECT_CALL) {
+      if (block.exit == Exit.RETURN
+          || block.exit == Exit.CALL
+          || block.exit == Exit.INDIRECT_CALL) {
         callsAndReturns.add(block.exit == Exit.RETURN ? 0 : block.end);
       }
     }
@@ -45,7 +52,10 @@ final class ReverseBranches {
     returnStack(callsAndReturns, unit.returnStackDepth()).forEach(unit::pushReturn);
   }
 
-  /** Takes calls' return addresses and zeros for returns, newest first; gives the stack, bottom first. */
+  /**
+   * Takes calls' return addresses and zeros for returns, newest first; gives the stack, bottom
+   * first.
+   */
   static Deque<Long> returnStack(List<Long> newestFirst, int depth) {
     Deque<Long> stack = new ArrayDeque<>();
     int pops = 0;
@@ -84,7 +94,13 @@ final class ReverseBranches {
       }
     }
     Counters counters = gshare.counters();
-    outcomes.int2IntEntrySet().forEach(entry -> counters.set(entry.getIntKey(), infer(entry.getIntValue(), counters.get(entry.getIntKey()))));
+    outcomes
+        .int2IntEntrySet()
+        .forEach(
+            entry ->
+                counters.set(
+                    entry.getIntKey(),
+                    infer(entry.getIntValue(), counters.get(entry.getIntKey()))));
     if (seen >= gshare.historyBits()) {
       gshare.setHistory(history);
     }
@@ -103,7 +119,9 @@ final class ReverseBranches {
     return (mapping >>> (2 * state)) & 3;
   }
 
-  /** Picks among the states that are still possible: the only one, the weak one, or the middle one. */
+  /**
+   * Picks among the states that are still possible: the only one, the weak one, or the middle one.
+   */
   static int infer(int mapping, int stale) {
     int lowest = endOf(mapping, 0);
     int highest = endOf(mapping, Counters.STRONGLY_TAKEN);

@@ -31,8 +31,10 @@ final class ReverseWarmup implements Warmup {
 
   ReverseWarmup(Configuration config) {
     if (!List.of("gshare", "bimodal").contains(config.text("branch.predictor"))) {
-      throw new Failure("--warmup reverse rebuilds two-bit counters, which branch.predictor=" + config.text("branch.predictor")
-          + " does not have: use gshare or bimodal, or another warm-up");
+      throw new Failure(
+          "--warmup reverse rebuilds two-bit counters, which branch.predictor="
+              + config.text("branch.predictor")
+              + " does not have: use gshare or bimodal, or another warm-up");
     }
     caches = new FootprintWarmup(TimestampRecord.forLastLevelOf(config));
     logged = new long[config.cores()];
@@ -59,7 +61,9 @@ final class ReverseWarmup implements Warmup {
     Map<Integer, Deque<Work>> logs = newest;
     newest = new TreeMap<>();
     Arrays.fill(logged, 0);
-    return caches.take().andThen(machine -> logs.forEach((core, log) -> reconstruct(machine.core(core), log)));
+    return caches
+        .take()
+        .andThen(machine -> logs.forEach((core, log) -> reconstruct(machine.core(core), log)));
   }
 
   private void reconstruct(Core core, Deque<Work> log) {

@@ -10,7 +10,7 @@ import org.pacsim.internal.trace.Footprint;
  * first, so their order stands in for the timestamps.
  */
 public final class TimestampRecord implements Retention {
-  
+
   private static final long EVERY_CORE = -1;
 
   private final int sets;
@@ -34,7 +34,9 @@ public final class TimestampRecord implements Retention {
     return new TimestampRecord(config.lines("l3") / ways, ways);
   }
 
-  /** LiveSim's LiveCache: the same record, larger and more associative than the machine's caches. */
+  /**
+   * LiveSim's LiveCache: the same record, larger and more associative than the machine's caches.
+   */
   static TimestampRecord liveCache(Configuration config) {
     int ways = config.integer("l3.ways");
     return new TimestampRecord(config.lines("l3") / ways, ways + (ways + 1) / 2);

@@ -22,7 +22,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.pacsim.internal.support.Failure;
 
 class ConfigurationFilesTest {
-  private static final String TOML = "# a little core\n[Core.4-7]\nWidth = 2\n\n[core]\nwidth = 6\n[L1D]\nsize = \"64 kb\"\n";
+  private static final String TOML =
+      "# a little core\n[Core.4-7]\nWidth = 2\n\n[core]\nwidth = 6\n[L1D]\nsize = \"64 kb\"\n";
 
   @TempDir Path directory;
 
@@ -33,7 +34,11 @@ class ConfigurationFilesTest {
   @ParameterizedTest
   @CsvSource({"UTF-8,false", "UTF-8,true", "UTF-16LE,true", "UTF-16BE,true", "UTF-16LE,false"})
   void readsFilesAsEditorsSaveThem(String charset, boolean marked) throws IOException {
-    Path file = Files.writeString(directory.resolve("my machine.toml"), (marked ? "\uFEFF" : "") + TOML.replace("\n", "\r\n"), Charset.forName(charset));
+    Path file =
+        Files.writeString(
+            directory.resolve("my machine.toml"),
+            (marked ? "\uFEFF" : "") + TOML.replace("\n", "\r\n"),
+            Charset.forName(charset));
     Configuration config = Configuration.of(8, ConfigurationFiles.read(file.toString()).settings());
     assertThat(config.count("l1d.size")).isEqualTo(65_536);
     assertThat(config.ofCore(3, "core.width").number()).isEqualTo(6);
@@ -41,37 +46,60 @@ class ConfigurationFilesTest {
   }
 
   @ParameterizedTest
-  @CsvSource(delimiter = '|', value = {
-    "[l2]/ways = 8/sise = 1 | line 3: unknown key 'l2.sise': did you mean 'l2.size'",
-    "[l2]/size = 32KiB | line 2: not valid TOML",
-    "format = 2 | upgrade pacsim",
-    "l1d.latency = 20 | exceeds l2.latency",
-    "l1d.size = \"1000B\" | whole number of sets"
-  })
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "[l2]/ways = 8/sise = 1 | line 3: unknown key 'l2.sise': did you mean 'l2.size'",
+        "[l2]/size = 32KiB | line 2: not valid TOML",
+        "format = 2 | upgrade pacsim",
+        "l1d.latency = 20 | exceeds l2.latency",
+        "l1d.size = \"1000B\" | whole number of sets"
+      })
   void namesTheLineAndTheCause(String toml, String message) {
-    assertThatThrownBy(() -> configuration(toml.replace('/', '\n'))).isInstanceOf(Failure.class).hasMessageContaining(message);
+    assertThatThrownBy(() -> configuration(toml.replace('/', '\n')))
+        .isInstanceOf(Failure.class)
+        .hasMessageContaining(message);
   }
 
   @Test
   void presetsAreThoseOfThePapersTable() {
     Configuration skylake = Configuration.of(8, ConfigurationFiles.read("skylake").settings());
     Configuration gainestown = skylake.with(ConfigurationFiles.read("gainestown").settings());
-    List<String> keys = List.of("core.frequency", "core.rob", "l1i.ways", "l1d.ways", "l2.size", "l2.ways", "l3.size", "l3.ways", "l2.prefetcher");
-    assertThat(keys.stream().map(gainestown::text)).containsExactly("2.66GHz", "128", "4", "8", "256KiB", "8", "8MiB", "16", "none");
-    assertThat(keys.stream().map(skylake::text)).containsExactly("2.66GHz", "224", "8", "8", "1MiB", "16", "22MiB", "12", "stride");
+    List<String> keys =
+        List.of(
+            "core.frequency",
+            "core.rob",
+            "l1i.ways",
+            "l1d.ways",
+            "l2.size",
+            "l2.ways",
+            "l3.size",
+            "l3.ways",
+            "l2.prefetcher");
+    assertThat(keys.stream().map(gainestown::text))
+        .containsExactly("2.66GHz", "128", "4", "8", "256KiB", "8", "8MiB", "16", "none");
+    assertThat(keys.stream().map(skylake::text))
+        .containsExactly("2.66GHz", "224", "8", "8", "1MiB", "16", "22MiB", "12", "stride");
   }
 
   @Property(seed = "1", tries = 100)
-  void overlappingRangesOfCoresSurvivePrinting(@ForAll @Size(max = 6) List<@IntRange(max = 63) Integer> ranges) {
+  void overlappingRangesOfCoresSurvivePrinting(
+      @ForAll @Size(max = 6) List<@IntRange(max = 63) Integer> ranges) {
     List<Setting> settings = new ArrayList<>();
     int[] expected = {4, 4, 4, 4, 4, 4, 4, 4};
     for (int range : ranges) {
       int first = Math.min(range / 8, range % 8);
       int last = Math.max(range / 8, range % 8);
-      settings.add(Setting.of("core." + first + "-" + last + ".width", Integer.toString(settings.size() + 5)));
+      settings.add(
+          Setting.of(
+              "core." + first + "-" + last + ".width", Integer.toString(settings.size() + 5)));
       Arrays.fill(expected, first, last + 1, settings.size() + 4);
     }
     Configuration read = configuration(ConfigurationFiles.format(Configuration.of(8, settings)));
-    assertThat(IntStream.range(0, 8).map(core -> (int) read.ofCore(core, "core.width").number()).toArray()).isEqualTo(expected);
+    assertThat(
+            IntStream.range(0, 8)
+                .map(core -> (int) read.ofCore(core, "core.width").number())
+                .toArray())
+        .isEqualTo(expected);
   }
 }

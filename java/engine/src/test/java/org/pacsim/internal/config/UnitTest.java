@@ -15,20 +15,43 @@ import org.pacsim.internal.support.Failure;
 
 class UnitTest {
   @ParameterizedTest
-  @CsvSource({"BYTES,32KB,32768", "BYTES,32 KiB,32768", "BYTES,32k,32768", "BYTES,1.5mib,1572864", "HERTZ,2.66 ghz,2.66e9", "SECONDS,52ns,52e-9",
-    "SECONDS,5 µs,5e-6", "BANDWIDTH,7.6GB/s,7.6e9", "COUNT,20M,2e7", "COUNT,1_000,1000", "RATIO,2%,0.02", "CYCLES,4 cycles,4"})
+  @CsvSource({
+    "BYTES,32KB,32768",
+    "BYTES,32 KiB,32768",
+    "BYTES,32k,32768",
+    "BYTES,1.5mib,1572864",
+    "HERTZ,2.66 ghz,2.66e9",
+    "SECONDS,52ns,52e-9",
+    "SECONDS,5 µs,5e-6",
+    "BANDWIDTH,7.6GB/s,7.6e9",
+    "COUNT,20M,2e7",
+    "COUNT,1_000,1000",
+    "RATIO,2%,0.02",
+    "CYCLES,4 cycles,4"
+  })
   void readsWhatPeopleWrite(Unit unit, String text, double value) {
     assertThat(unit.parse(text)).isEqualTo(value);
   }
 
   @ParameterizedTest
-  @CsvSource(delimiter = '|', value = {"HERTZ|2,66GHz|decimal point", "HERTZ|2.66|needs a unit", "BYTES|1ns|wrong unit", "COUNT|1.5|whole number", "COUNT|NaN|not a number"})
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "HERTZ|2,66GHz|decimal point",
+        "HERTZ|2.66|needs a unit",
+        "BYTES|1ns|wrong unit",
+        "COUNT|1.5|whole number",
+        "COUNT|NaN|not a number"
+      })
   void namesWhatIsWrong(Unit unit, String text, String message) {
-    assertThatThrownBy(() -> unit.parse(text)).isInstanceOf(Failure.class).hasMessageContaining(message);
+    assertThatThrownBy(() -> unit.parse(text))
+        .isInstanceOf(Failure.class)
+        .hasMessageContaining(message);
   }
 
   @Property(seed = "1", tries = 300)
-  void whatIsPrintedParsesToTheSameValue(@ForAll Unit unit, @ForAll @LongRange(max = 1L << 40) long number) {
+  void whatIsPrintedParsesToTheSameValue(
+      @ForAll Unit unit, @ForAll @LongRange(max = 1L << 40) long number) {
     double value = unit == Unit.SECONDS ? number / 1e12 : number;
     assertThat(unit.parse(unit.format(value))).isEqualTo(value);
   }

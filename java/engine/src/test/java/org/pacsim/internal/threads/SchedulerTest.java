@@ -16,10 +16,20 @@ import org.pacsim.internal.trace.Slices;
 
 class SchedulerTest {
   private final Slices slices = new Slices();
-  private final Machine machine = new Machine(Configuration.of(2, List.of(Setting.parse("os.wake-latency=0"))));
+  private final Machine machine =
+      new Machine(Configuration.of(2, List.of(Setting.parse("os.wake-latency=0"))));
 
   private Work work(int thread, Step... steps) {
-    return new Work(slices.of(thread, List.of(), List.of()), List.of(steps), thread, false, false, 0, false, 0, true);
+    return new Work(
+        slices.of(thread, List.of(), List.of()),
+        List.of(steps),
+        thread,
+        false,
+        false,
+        0,
+        false,
+        0,
+        true);
   }
 
   private static Step step(Step.Kind kind, int thread, long ordinal, long argument) {
@@ -32,33 +42,60 @@ class SchedulerTest {
 
   @Test
   void aLockGoesToWhoeverAsksFirstInSimulatedTime() {
-    Measurement measured = SampleRunner.measure(machine, List.of(
-        work(0, sleep(5000), step(Step.Kind.ACQUIRE, 0, 0, 64), sleep(1000), step(Step.Kind.RELEASE, 0, 1, 64)),
-        work(1, sleep(1000), step(Step.Kind.ACQUIRE, 1, 0, 64), sleep(9000), step(Step.Kind.RELEASE, 1, 1, 64))));
+    Measurement measured =
+        SampleRunner.measure(
+            machine,
+            List.of(
+                work(
+                    0,
+                    sleep(5000),
+                    step(Step.Kind.ACQUIRE, 0, 0, 64),
+                    sleep(1000),
+                    step(Step.Kind.RELEASE, 0, 1, 64)),
+                work(
+                    1,
+                    sleep(1000),
+                    step(Step.Kind.ACQUIRE, 1, 0, 64),
+                    sleep(9000),
+                    step(Step.Kind.RELEASE, 1, 1, 64))));
     assertThat(measured.threads().get(1).finish()).isEqualTo(10_000);
     assertThat(measured.threads().get(0).finish()).isEqualTo(11_000);
   }
 
   @Test
   void aLockOrderThatContradictsADependenceIsBrokenAndCounted() {
-    Measurement measured = SampleRunner.measure(machine, List.of(
-        work(0, sleep(5000), step(Step.Kind.ACQUIRE, 0, 0, 64), step(Step.Kind.RELEASE, 0, 1, 64)),
-        work(1, step(Step.Kind.ACQUIRE, 1, 0, 64), step(Step.Kind.AWAIT, 0, 1, 0), step(Step.Kind.RELEASE, 1, 1, 64))));
+    Measurement measured =
+        SampleRunner.measure(
+            machine,
+            List.of(
+                work(
+                    0,
+                    sleep(5000),
+                    step(Step.Kind.ACQUIRE, 0, 0, 64),
+                    step(Step.Kind.RELEASE, 0, 1, 64)),
+                work(
+                    1,
+                    step(Step.Kind.ACQUIRE, 1, 0, 64),
+                    step(Step.Kind.AWAIT, 0, 1, 0),
+                    step(Step.Kind.RELEASE, 1, 1, 64))));
     assertThat(measured.duration()).isEqualTo(5000);
     assertThat(measured.counts().get(Counter.LOCK_ORDER_CYCLES.index())).isEqualTo(1);
   }
 
   @Test
   void aDeadlockSaysWhatEachThreadWaitsFor() {
-    List<Work> works = List.of(
-        work(0, step(Step.Kind.AWAIT, 1, 0, 0), step(Step.Kind.SIGNAL, 0, 0, 0)),
-        work(1, step(Step.Kind.AWAIT, 0, 0, 0), step(Step.Kind.SIGNAL, 1, 0, 0)));
+    List<Work> works =
+        List.of(
+            work(0, step(Step.Kind.AWAIT, 1, 0, 0), step(Step.Kind.SIGNAL, 0, 0, 0)),
+            work(1, step(Step.Kind.AWAIT, 0, 0, 0), step(Step.Kind.SIGNAL, 1, 0, 0)));
     Scheduler scheduler = new Scheduler(machine);
     // Neither may be looked at before both are there, or the first would find nothing to wait for.
     scheduler.add(work(0));
     works.forEach(scheduler::add);
     scheduler.finish();
-    assertThatThrownBy(() -> scheduler.runUntil(Scheduler.NEVER)).isInstanceOf(Failure.class)
-        .hasMessageContainingAll("deadlock", "thread 0 waits for thread 1", "thread 1 waits for thread 0");
+    assertThatThrownBy(() -> scheduler.runUntil(Scheduler.NEVER))
+        .isInstanceOf(Failure.class)
+        .hasMessageContainingAll(
+            "deadlock", "thread 0 waits for thread 1", "thread 1 waits for thread 0");
   }
 }

@@ -11,7 +11,9 @@ import net.jqwik.api.constraints.Size;
 
 class DetailCursorTest {
   @Property(seed = "1", tries = 100)
-  void addressesComeBackAcrossBatches(@ForAll @Size(min = 1, max = 20) List<@LongRange(min = -100_000, max = 100_000) Long> strides) {
+  void addressesComeBackAcrossBatches(
+      @ForAll @Size(min = 1, max = 20)
+          List<@LongRange(min = -100_000, max = 100_000) Long> strides) {
     List<Long> addresses = new ArrayList<>(List.of(1L << 40));
     for (long stride : strides) {
       for (long i = 0; i <= Math.abs(stride) % 50; i++) {

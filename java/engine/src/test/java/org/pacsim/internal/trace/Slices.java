@@ -10,7 +10,16 @@ public final class Slices {
   private final StreamParser parser = new StreamParser();
 
   public Slices() {
-    parser.addBlock(new ByteReader(new ByteWriter().varint(0x1000).varint(0).varint(1).put(1).varint(LOAD.length).put(LOAD).toArray()));
+    parser.addBlock(
+        new ByteReader(
+            new ByteWriter()
+                .varint(0x1000)
+                .varint(0)
+                .varint(1)
+                .put(1)
+                .varint(LOAD.length)
+                .put(LOAD)
+                .toArray()));
   }
 
   /** Returns a slice that loads from each address in turn, and has the given footprint entries. */
@@ -19,7 +28,10 @@ public final class Slices {
     long stride = 0;
     for (int i = 0; i < addresses.size(); i++) {
       long step = addresses.get(i) - (i == 0 ? 0 : addresses.get(i - 1));
-      detail.varint(0).varint(i == 0 ? ByteWriter.zigzag(step) : step == stride ? 0 : ByteWriter.zigzag(step) + 1);
+      detail
+          .varint(0)
+          .varint(
+              i == 0 ? ByteWriter.zigzag(step) : step == stride ? 0 : ByteWriter.zigzag(step) + 1);
       stride = i == 0 ? 0 : step;
     }
     ByteWriter footprint = new ByteWriter();
@@ -28,8 +40,10 @@ public final class Slices {
       footprint.varint(ByteWriter.zigzag((entry >> 2) - previous) << 6 | entry & 3);
       previous = entry >> 2;
     }
-    ByteWriter profile = new ByteWriter().varint(thread).varint(0).varint(0).varint(newestFirst.size());
+    ByteWriter profile =
+        new ByteWriter().varint(thread).varint(0).varint(0).varint(newestFirst.size());
     profile.varint(1).difference(0).varint(addresses.size()).varint(0).varint(0);
-    return parser.slice(new ByteReader(profile.toArray()), Part.of(footprint.toArray()), Part.of(detail.toArray()));
+    return parser.slice(
+        new ByteReader(profile.toArray()), Part.of(footprint.toArray()), Part.of(detail.toArray()));
   }
 }

@@ -23,11 +23,13 @@ class VarintTest {
 
   @Test
   void theCodeIsLeb128WithZigzag() {
-    assertThat(new ByteWriter().varint(300).difference(-2).toArray()).containsExactly(0xAC, 0x02, 3);
+    assertThat(new ByteWriter().varint(300).difference(-2).toArray())
+        .containsExactly(0xAC, 0x02, 3);
   }
 
   @Test
   void aNumberMayNotRunPastItsRecord() {
-    assertThatThrownBy(() -> new ByteReader(new byte[] {-1, 1}, 0, 1).varint()).isInstanceOf(DamagedTrace.class);
+    assertThatThrownBy(() -> new ByteReader(new byte[] {-1, 1}, 0, 1).varint())
+        .isInstanceOf(DamagedTrace.class);
   }
 }

@@ -29,7 +29,8 @@ class FootprintWarmupTest {
   }
 
   /** Warms a machine from footprints of 20 random uses each, and passes every use on in order. */
-  private static Machine warm(String name, Configuration config, long seed, ObjLongConsumer<Integer> functional) {
+  private static Machine warm(
+      String name, Configuration config, long seed, ObjLongConsumer<Integer> functional) {
     Machine machine = new Machine(config);
     Warmup warmup = Warmup.named(name, config);
     Random random = new Random(seed);
@@ -41,7 +42,17 @@ class FootprintWarmupTest {
         entries.add(0, (FIRST_LINE + random.nextInt(LINES)) << 2 | random.nextInt(4) / 3);
         functional.accept(core, entries.get(0));
       }
-      warmup.skip(new Work(slices.of(core, List.of(), entries), List.of(), core, false, false, 0, false, 0, true));
+      warmup.skip(
+          new Work(
+              slices.of(core, List.of(), entries),
+              List.of(),
+              core,
+              false,
+              false,
+              0,
+              false,
+              0,
+              true));
       if (random.nextInt(10) == 0) {
         warmup.take().accept(machine);
       }
@@ -55,24 +66,37 @@ class FootprintWarmupTest {
     Configuration config = config(1, "l1d.size=768B", "l1d.ways=3", "l3.size=6KiB", "l3.ways=8");
     TagArray first = TagArray.lru(12, 3);
     TagArray last = TagArray.lru(96, 8);
-    Machine machine = warm("mtr", config, seed, (core, entry) -> {
-      first.access(entry >> 2);
-      last.access(entry >> 2);
-    });
+    Machine machine =
+        warm(
+            "mtr",
+            config,
+            seed,
+            (core, entry) -> {
+              first.access(entry >> 2);
+              last.access(entry >> 2);
+            });
     for (long line = FIRST_LINE; line < FIRST_LINE + LINES; line++) {
-      assertThat(machine.core(0).caches().stateOf("l1d", line) != PrivateCaches.INVALID).isEqualTo(first.find(line) != TagArray.ABSENT);
+      assertThat(machine.core(0).caches().stateOf("l1d", line) != PrivateCaches.INVALID)
+          .isEqualTo(first.find(line) != TagArray.ABSENT);
       assertThat(machine.shared().holds(line)).isEqualTo(last.find(line) != TagArray.ABSENT);
     }
   }
 
   @Property(seed = "1", tries = 30)
-  void sharersAndOwnersAreThoseOfFunctionalWarming(@ForAll long seed, @ForAll("warmups") String name) {
+  void sharersAndOwnersAreThoseOfFunctionalWarming(
+      @ForAll long seed, @ForAll("warmups") String name) {
     Configuration config = config(4, "l3.size=1MiB");
     Machine functional = new Machine(config);
-    Machine machine = warm(name, config, seed, (core, entry) -> functional.untimed(() -> functional.touch(core, entry)));
+    Machine machine =
+        warm(
+            name,
+            config,
+            seed,
+            (core, entry) -> functional.untimed(() -> functional.touch(core, entry)));
     for (long line = FIRST_LINE; line < FIRST_LINE + LINES; line++) {
       for (int core = 0; core < 4; core++) {
-        assertThat(machine.core(core).caches().stateOf("l1d", line)).isEqualTo(functional.core(core).caches().stateOf("l1d", line));
+        assertThat(machine.core(core).caches().stateOf("l1d", line))
+            .isEqualTo(functional.core(core).caches().stateOf("l1d", line));
       }
     }
   }

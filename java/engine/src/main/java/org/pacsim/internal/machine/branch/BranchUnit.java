@@ -30,14 +30,18 @@ public final class BranchUnit {
   private final long[] returnStack;
   private int returnTop;
   private long newestPc;
- private long newestTarget;
- private long path;
+  private long newestTarget;
+  private long path;
   private long branches;
   private long mispredicts;
 
   public BranchUnit(Configuration config) {
-    predictor = Plugins.named(BranchPredictor.Provider.class, config.text("branch.predictor")).create(config.integer("branch.entries"));
-    btb = TagArray.lru(config.integer("branch.btb"), Math.min(BTB_WAYS, config.integer("branch.btb")));
+    predictor =
+        Plugins.named(BranchPredictor.Provider.class, config.text("branch.predictor"))
+            .create(config.integer("branch.entries"));
+    btb =
+        TagArray.lru(
+            config.integer("branch.btb"), Math.min(BTB_WAYS, config.integer("branch.btb")));
     targets = new long[btb.slots()];
     indirectTargets = new long[Integer.highestOneBit(btb.slots())];
     returnStack = new long[config.integer("branch.return-stack")];
@@ -55,7 +59,8 @@ public final class BranchUnit {
   /** Predicts the branch that ends a block, and learns that it went to {@code next}. */
   public Outcome resolve(DecodedBlock block, long next) {
     branches++;
-    Outcome outcome = block.exit == Exit.CONDITIONAL ? conditional(block, next) : unconditional(block, next);
+    Outcome outcome =
+        block.exit == Exit.CONDITIONAL ? conditional(block, next) : unconditional(block, next);
     if (outcome == Outcome.MISPREDICTED) {
       mispredicts++;
     }
@@ -67,7 +72,9 @@ public final class BranchUnit {
     boolean predicted = predictor.predict(block.exitAddress);
     predictor.update(block.exitAddress, taken);
     boolean targetKnown = !taken || learnTarget(block.exitAddress, next);
-    return predicted != taken ? Outcome.MISPREDICTED : targetKnown ? Outcome.PREDICTED : Outcome.DECODED_LATE;
+    return predicted != taken
+        ? Outcome.MISPREDICTED
+        : targetKnown ? Outcome.PREDICTED : Outcome.DECODED_LATE;
   }
 
   private Outcome unconditional(DecodedBlock block, long next) {

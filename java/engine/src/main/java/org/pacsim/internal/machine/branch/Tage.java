@@ -33,7 +33,8 @@ public final class Tage implements BranchPredictor {
   }
 
   private long hash(long pc, int table) {
-    long mixed = ((history & HISTORY_MASKS[table]) * 0x9E3779B97F4A7C15L + pc) * 0xD6E8FEB86659FD93L;
+    long mixed =
+        ((history & HISTORY_MASKS[table]) * 0x9E3779B97F4A7C15L + pc) * 0xD6E8FEB86659FD93L;
     return mixed ^ mixed >>> 32;
   }
 
@@ -65,7 +66,8 @@ public final class Tage implements BranchPredictor {
       base.train(baseIndex(pc), taken);
     } else {
       int moved = counters[providerSlot] + (taken ? 1 : -1);
-      counters[providerSlot] = (byte) Math.max(-MOST_CONFIDENT - 1, Math.min(MOST_CONFIDENT, moved));
+      counters[providerSlot] =
+          (byte) Math.max(-MOST_CONFIDENT - 1, Math.min(MOST_CONFIDENT, moved));
       useful[providerSlot] = prediction == taken;
     }
     if (prediction != taken) {

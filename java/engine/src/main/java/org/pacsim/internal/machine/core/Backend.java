@@ -16,9 +16,9 @@ import org.pacsim.internal.machine.stats.Cause;
 import org.pacsim.internal.machine.stats.Clock;
 
 /**
- * A core from dispatch to commit. It does not tick: each micro-op's dispatch, issue, finish and commit
- * times follow from those before it. Times are in fractions of a cycle, so that the width is just
- * the step between one micro-op and the next.
+ * A core from dispatch to commit. It does not tick: each micro-op's dispatch, issue, finish and
+ * commit times follow from those before it. Times are in fractions of a cycle, so that the width is
+ * just the step between one micro-op and the next.
  */
 final class Backend {
   private static final int BASE = STALLS + Cause.BASE.index();
@@ -126,18 +126,27 @@ final class Backend {
       long taken = table[row + DecodedBlock.SLOTS];
       long slot = slots + taken;
       slots = slot;
-      dispatchAt = max(dispatchAt + taken * step, s[(Scoreboard.RINGS + ((int) slot - robSize & robMask)) & mask]);
+      dispatchAt =
+          max(
+              dispatchAt + taken * step,
+              s[(Scoreboard.RINGS + ((int) slot - robSize & robMask)) & mask]);
       commitAt += taken * step;
-      long ready = max(s[table[row + DecodedBlock.SOURCE] & mask], s[table[row + DecodedBlock.SOURCE + 1] & mask]);
+      long ready =
+          max(
+              s[table[row + DecodedBlock.SOURCE] & mask],
+              s[table[row + DecodedBlock.SOURCE + 1] & mask]);
       int ports = table[row + DecodedBlock.PORTS];
       int extra = table[row + DecodedBlock.EXTRA];
       long issue;
       if (kind <= Uop.SIMPLE) {
-        ready = max(kind == Uop.SIMPLE ? ready : max(ready, s[extra & 0x7F & mask]), Scoreboard.nextCycle(dispatchAt));
+        ready =
+            max(
+                kind == Uop.SIMPLE ? ready : max(ready, s[extra & 0x7F & mask]),
+                Scoreboard.nextCycle(dispatchAt));
         issue = Scoreboard.claim(s, ready, ports);
         long finish = issue + table[row + DecodedBlock.LATENCY];
         if (issue != ready) {
-          s[PORTS & mask] += max(0, finish - max(commitAt, finish - (issue - ready)));
+          commitAt = waitForPort(s, commitAt, issue - ready, finish);
         }
         s[table[row + DecodedBlock.DESTINATION] & mask] = finish;
         if (kind != Uop.SIMPLE) {
@@ -148,14 +157,16 @@ final class Backend {
         commitAt = max(commitAt, finish);
       } else if (kind == Uop.LOAD) {
         int entry = (int) ++loads;
-        dispatchAt = max(dispatchAt, s[(loadQueue + (entry - loadQueueSize & loadQueueMask)) & mask]);
+        dispatchAt =
+            max(dispatchAt, s[(loadQueue + (entry - loadQueueSize & loadQueueMask)) & mask]);
         ready = max(ready, Scoreboard.nextCycle(dispatchAt));
         issue = Scoreboard.claim(s, ready, ports);
         if (issue != ready) {
-          s[PORTS & mask] += max(0, issue - max(commitAt, ready));
+          commitAt = waitForPort(s, commitAt, issue - ready, issue + hitLatency);
         }
         long address = addresses[firstSlot + extra];
-        long arrival = HitFilter.arrival(filter, address, table[row + DecodedBlock.LATENCY], HitFilter.READ);
+        long arrival =
+            HitFilter.arrival(filter, address, table[row + DecodedBlock.LATENCY], HitFilter.READ);
         if (arrival == HitFilter.UNKNOWN) {
           pendingIssue = issue;
           break;
@@ -168,7 +179,8 @@ final class Backend {
         s[(loadQueue + (entry & loadQueueMask)) & mask] = commitAt;
       } else if (kind == Uop.STORE) {
         int entry = (int) ++stores;
-        dispatchAt = max(dispatchAt, s[(storeQueue + (entry - storeQueueSize & storeQueueMask)) & mask]);
+        dispatchAt =
+            max(dispatchAt, s[(storeQueue + (entry - storeQueueSize & storeQueueMask)) & mask]);
         long dispatched = Scoreboard.nextCycle(dispatchAt);
         if (dispatched - CYCLE > commitAt) {
           s[(STALLS + drainCause) & mask] += dispatched - commitAt;
@@ -177,14 +189,15 @@ final class Backend {
         ready = max(max(ready, dispatched), s[table[row + DecodedBlock.DESTINATION] & mask]);
         issue = Scoreboard.claim(s, ready, ports);
         if (issue != ready) {
-          s[PORTS & mask] += max(0, issue - max(commitAt, ready));
+          commitAt = waitForPort(s, commitAt, issue - ready, issue + CYCLE);
         }
         Scoreboard.claim(s, dispatched, storeAddressPorts);
         commitAt = max(commitAt, issue + CYCLE);
         long address = addresses[firstSlot + extra];
         s[Scoreboard.storeEntry(address) & mask] = address;
         s[(Scoreboard.storeEntry(address) + 1) & mask] = issue;
-        long arrival = HitFilter.arrival(filter, address, table[row + DecodedBlock.LATENCY], HitFilter.WRITE);
+        long arrival =
+            HitFilter.arrival(filter, address, table[row + DecodedBlock.LATENCY], HitFilter.WRITE);
         if (arrival == HitFilter.UNKNOWN) {
           pendingIssue = issue;
           break;
@@ -204,10 +217,21 @@ final class Backend {
     return row;
   }
 
+  /**
+   * Blames the ports for as much of a micro-op's stall as it queued, and moves commit past that.
+   */
+  private static long waitForPort(long[] s, long commitAt, long queued, long finish) {
+    long stall = max(0, finish - max(commitAt, finish - queued));
+    s[PORTS & (s.length - 1)] += stall;
+    return commitAt + stall;
+  }
+
   /** A load from an address that was just stored to waits for that store's data. */
   private long forwarded(long[] s, long address, long finish) {
     int entry = Scoreboard.storeEntry(address);
-    return s[entry & (s.length - 1)] == address ? max(finish, s[(entry + 1) & (s.length - 1)] + forwarding) : finish;
+    return s[entry & (s.length - 1)] == address
+        ? max(finish, s[(entry + 1) & (s.length - 1)] + forwarding)
+        : finish;
   }
 
   /** Finishes the micro-op at which the hot loop stopped. */
@@ -216,7 +240,8 @@ final class Backend {
     long pc = block.address + block.offsets[index];
     int kind = Uop.kind(uop);
     if (kind == Uop.LOAD) {
-      state[Uop.destination(uop, 0)] = read(pc, uop, addresses[firstSlot + Uop.addressSlot(uop)], pendingIssue, false);
+      state[Uop.destination(uop, 0)] =
+          read(pc, uop, addresses[firstSlot + Uop.addressSlot(uop)], pendingIssue, false);
       state[loadQueue + ((int) loads & loadQueueMask)] = commit;
     } else if (kind == Uop.STORE) {
       write(pc, uop, addresses[firstSlot + Uop.addressSlot(uop)]);
@@ -232,7 +257,9 @@ final class Backend {
   private long read(long pc, long uop, long address, long issue, boolean forOwnership) {
     long finish = issue + hitLatency;
     if (address != 0) {
-      finish = caches.access(pc, address, Uop.lastByte(uop), forOwnership, issue >> FRACTION) << FRACTION;
+      finish =
+          caches.access(pc, address, Uop.lastByte(uop), forOwnership, issue >> FRACTION)
+              << FRACTION;
       long stall = max(0, finish - max(commit, issue));
       long translation = Math.min(stall, caches.translation() * CYCLE);
       state[TLB] += translation;
@@ -246,9 +273,13 @@ final class Backend {
   /** A store asks for its line when it commits, and stores reach the cache in order. */
   private void write(long pc, long uop, long address) {
     if (address != 0) {
-      long written = caches.access(pc, address, Uop.lastByte(uop), true, commit >> FRACTION) << FRACTION;
+      long written =
+          caches.access(pc, address, Uop.lastByte(uop), true, commit >> FRACTION) << FRACTION;
       if (written > drained + CYCLE) {
-        drainCause = caches.source() == Cause.L1.index() && caches.translation() > 0 ? Cause.TLB.index() : caches.source();
+        drainCause =
+            caches.source() == Cause.L1.index() && caches.translation() > 0
+                ? Cause.TLB.index()
+                : caches.source();
       }
       drained = max(drained + CYCLE, written);
     }
@@ -265,7 +296,8 @@ final class Backend {
       }
       case Uop.ELEMENT -> {
         long address = addresses[firstSlot + Uop.addressSlot(uop)];
-        state[Registers.LOADED] = max(state[Registers.LOADED], address == 0 ? 0 : load(pc, uop, address, false));
+        state[Registers.LOADED] =
+            max(state[Registers.LOADED], address == 0 ? 0 : load(pc, uop, address, false));
       }
       case Uop.FENCE -> fence(Uop.latency(uop));
       case Uop.SYSCALL -> fence(clock.cyclesIn(syscallTime));
@@ -275,7 +307,9 @@ final class Backend {
   }
 
   private long ready(long uop) {
-    return max(max(state[Uop.source(uop, 0)], state[Uop.source(uop, 1)]), max(state[Uop.source(uop, 2)], Scoreboard.nextCycle(dispatch)));
+    return max(
+        max(state[Uop.source(uop, 0)], state[Uop.source(uop, 1)]),
+        max(state[Uop.source(uop, 2)], Scoreboard.nextCycle(dispatch)));
   }
 
   private long load(long pc, long uop, long address, boolean forOwnership) {

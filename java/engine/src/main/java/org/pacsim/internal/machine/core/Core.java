@@ -75,7 +75,8 @@ public final class Core {
     long limit = clock.cycleAt(untilTime) << FRACTION;
     do {
       DecodedBlock block = decoder.of(cursor.next());
-      if (block.repeat == null || startsAccess(block, block.repeat, cursor.addresses()[cursor.slot()])) {
+      if (block.repeat == null
+          || startsAccess(block, block.repeat, cursor.addresses()[cursor.slot()])) {
         fetch(block);
         backend.execute(block, cursor.addresses(), cursor.slot());
       }
@@ -85,7 +86,8 @@ public final class Core {
   /** Returns whether an iteration of a rep instruction does more than the one before it did. */
   private boolean startsAccess(DecodedBlock block, DecodedBlock.Repeat repeat, long address) {
     if (block != previous) {
-      backend.holdDispatch(backend.dispatch + repeat.startCycles() * CYCLE, Cause.SERIALIZATION.index());
+      backend.holdDispatch(
+          backend.dispatch + repeat.startCycles() * CYCLE, Cause.SERIALIZATION.index());
       return true;
     }
     return address != 0 && (address & (repeat.granule() - 1)) < repeat.elementBytes();
@@ -115,9 +117,10 @@ public final class Core {
 
   private void redirectSlowly(BranchUnit.Outcome outcome) {
     // A branch that waits for nothing finishes two cycles after its dispatch.
-    long resume = outcome == BranchUnit.Outcome.MISPREDICTED
-        ? backend.lastFinish + (branchPenalty - 2) * CYCLE + backend.dispatch % CYCLE
-        : backend.dispatch + Math.min(DECODER_REDIRECT, branchPenalty) * CYCLE;
+    long resume =
+        outcome == BranchUnit.Outcome.MISPREDICTED
+            ? backend.lastFinish + (branchPenalty - 2) * CYCLE + backend.dispatch % CYCLE
+            : backend.dispatch + Math.min(DECODER_REDIRECT, branchPenalty) * CYCLE;
     backend.holdDispatch(resume, Cause.BRANCH.index());
   }
 

@@ -30,7 +30,9 @@ public final class FunctionalCore {
         core.branches().resolve(previous, block.address);
       }
       previous = block;
-      for (long line = block.address >>> PrivateCaches.LINE_BITS; line <= (block.end - 1) >>> PrivateCaches.LINE_BITS; line++) {
+      for (long line = block.address >>> PrivateCaches.LINE_BITS;
+          line <= (block.end - 1) >>> PrivateCaches.LINE_BITS;
+          line++) {
         if (line != fetchLine) {
           fetchLine = line;
           caches.fetch(line, 0);
@@ -41,7 +43,12 @@ public final class FunctionalCore {
         if (kind == Uop.LOAD || kind == Uop.STORE || kind == Uop.ATOMIC || kind == Uop.ELEMENT) {
           long address = cursor.addresses()[cursor.slot() + Uop.addressSlot(uop)];
           boolean write = kind == Uop.STORE || kind == Uop.ATOMIC;
-          long arrival = HitFilter.arrival(caches.filter(), address, Uop.lastByte(uop), write ? HitFilter.WRITE : HitFilter.READ);
+          long arrival =
+              HitFilter.arrival(
+                  caches.filter(),
+                  address,
+                  Uop.lastByte(uop),
+                  write ? HitFilter.WRITE : HitFilter.READ);
           if (arrival == HitFilter.UNKNOWN && address != 0) {
             caches.access(block.address, address, Uop.lastByte(uop), write, 0);
           }

@@ -39,7 +39,10 @@ final class Dram {
     long remaining = lineTime;
     while (true) {
       int index = (int) bucket & (BUCKETS - 1);
-      long booked = buckets[index] >> (BUCKET_BITS + 1) == bucket ? buckets[index] & (2 * BUCKET_PICOSECONDS - 1) : 0;
+      long booked =
+          buckets[index] >> (BUCKET_BITS + 1) == bucket
+              ? buckets[index] & (2 * BUCKET_PICOSECONDS - 1)
+              : 0;
       long taken = Math.min(remaining, BUCKET_PICOSECONDS - booked);
       buckets[index] = bucket << (BUCKET_BITS + 1) | (booked + taken);
       remaining -= taken;

@@ -4,8 +4,8 @@ import java.util.Arrays;
 
 /**
  * Answers the common case of a data access, a hit in the L1 and in the TLB, from one flat array and
- * without a search. It is exact: it holds only what those two hold, and the array also has their LRU
- * times, which it keeps up. The methods are static so that a hot loop needs only the array.
+ * without a search. It is exact: it holds only what those two hold, and the array also has their
+ * LRU times, which it keeps up. The methods are static so that a hot loop needs only the array.
  */
 public final class HitFilter {
   /** What {@link #arrival} returns for an access that has to take the slow path. */
@@ -14,7 +14,8 @@ public final class HitFilter {
   public static final int READ = 0;
   public static final int WRITE = 1;
 
-  // A line's entry: itself for reading, itself if it may be written, its arrival, its LRU time's place.
+  // A line's entry: itself for reading, itself if it may be written, its arrival, its LRU time's
+  // place.
   private static final int ARRIVAL = 2;
   private static final int LINE_TIME = 3;
   private static final int LINES = 512;
@@ -64,7 +65,8 @@ public final class HitFilter {
     long page = address >>> table[PAGE_BITS & mask];
     int entry = pageEntry(page);
     // An access that straddles two lines finds the wrong one here.
-    if (table[(line + readOrWrite) & mask] != (address + lastByte) >>> PrivateCaches.LINE_BITS || table[entry & mask] != page) {
+    if (table[(line + readOrWrite) & mask] != (address + lastByte) >>> PrivateCaches.LINE_BITS
+        || table[entry & mask] != page) {
       return UNKNOWN;
     }
     long now = ++table[Lru.CLOCK & mask];

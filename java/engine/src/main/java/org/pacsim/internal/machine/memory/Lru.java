@@ -50,7 +50,9 @@ public final class Lru implements ReplacementPolicy {
 
     @Override
     public ReplacementPolicy create(int sets, int ways) {
-      return Integer.bitCount(ways) == 1 && ways <= PackedLru.MOST_WAYS ? new PackedLru(sets, ways) : new Lru(sets * ways);
+      return Integer.bitCount(ways) == 1 && ways <= PackedLru.MOST_WAYS
+          ? new PackedLru(sets, ways)
+          : new Lru(sets * ways);
     }
   }
 }

@@ -12,7 +12,8 @@ final class MissRegisters {
   }
 
   /**
-   * Returns the cycle at which a miss can start. It takes the last one's register if that is free, so that a chain of dependent misses, booked far ahead, uses only one.
+   * Returns the cycle at which a miss can start. It takes the last one's register if that is free,
+   * so that a chain of dependent misses, booked far ahead, uses only one.
    */
   long acquire(long cycle) {
     if (freeAt[chosen] > cycle) {

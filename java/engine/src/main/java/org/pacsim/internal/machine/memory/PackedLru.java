@@ -4,8 +4,8 @@ import java.util.Arrays;
 import org.pacsim.api.ReplacementPolicy;
 
 /**
- * LRU for 1, 2, 4, 8 or 16 ways, with a set's whole order in one long: its ways, four bits each, from
- * the newest up. That is a sixteenth of {@link Lru}'s memory, which the host's cache notices.
+ * LRU for 1, 2, 4, 8 or 16 ways, with a set's whole order in one long: its ways, four bits each,
+ * from the newest up. That is a sixteenth of {@link Lru}'s memory, which the host's cache notices.
  */
 final class PackedLru implements ReplacementPolicy {
   static final int MOST_WAYS = 16;

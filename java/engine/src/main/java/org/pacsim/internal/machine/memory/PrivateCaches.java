@@ -74,16 +74,16 @@ public final class PrivateCaches {
 
   /** The filter keeps LRU times, so it cannot serve any other policy. */
   private final boolean filters;
- private final Tlbs tlbs;
+
+  private final Tlbs tlbs;
   private final MissRegisters misses;
   private final MissRegisters prefetches = new MissRegisters(PREFETCHES_IN_FLIGHT);
   private final @Nullable Prefetcher prefetcher;
   private final LongConsumer prefetchPort = this::prefetch;
   private final int l3Latency;
   private final int transferLatency;
-  
- private long prefetchCycle;
-  
+
+  private long prefetchCycle;
 
   // What the last access found
   private int source;
@@ -98,14 +98,23 @@ public final class PrivateCaches {
     filters = config.text("l1d.replacement").equals("lru");
     int ways = config.integer("l1d.ways");
     l1i = new Level(config, "l1i", TagArray.of(config, "l1i"));
-    l1d = new Level(config, "l1d", filters ? new TagArray(config.lines("l1d") / ways, ways, filter.cachePolicy()) : TagArray.of(config, "l1d"));
+    l1d =
+        new Level(
+            config,
+            "l1d",
+            filters
+                ? new TagArray(config.lines("l1d") / ways, ways, filter.cachePolicy())
+                : TagArray.of(config, "l1d"));
     l2 = new Level(config, "l2", TagArray.of(config, "l2"));
- 
+
     tlbs = new Tlbs(config, filter, counts);
     misses = new MissRegisters(config.integer("l1d.outstanding-misses"));
     String name = config.text("l2.prefetcher");
-    prefetcher = name.equals(Keys.NONE) ? null
-        : Plugins.named(Prefetcher.Provider.class, name).create(config.integer("l2.prefetch-distance"));
+    prefetcher =
+        name.equals(Keys.NONE)
+            ? null
+            : Plugins.named(Prefetcher.Provider.class, name)
+                .create(config.integer("l2.prefetch-distance"));
     l3Latency = config.integer("l3.latency");
     transferLatency = config.integer("l3.transfer-latency");
     shared.attach(core, this);
@@ -113,13 +122,12 @@ public final class PrivateCaches {
 
   public void addCountsTo(long[] sums) {
     Arrays.setAll(sums, i -> sums[i] + counts[i]);
-    
   }
 
   /** Returns the table through which {@link HitFilter} answers for these caches. */
   public long[] filter() {
- return filter.table();
- }
+    return filter.table();
+  }
 
   public int hitLatency() {
     return l1d.latency;
@@ -137,7 +145,7 @@ public final class PrivateCaches {
 
   /** Returns the cycle at which an access that starts at {@code cycle} has its data. */
   public long access(long pc, long address, int lastByte, boolean write, long cycle) {
-    
+
     translation = tlbs.translateData(address);
     long line = address >>> LINE_BITS;
     long done = accessLine(pc, address, write, cycle + translation);
@@ -227,17 +235,24 @@ public final class PrivateCaches {
 
   private long request(long line, boolean write, long cycle, int present) {
     long atL3 = cycle + l3Latency;
-    long delay = shared.request(core, line, write, clock.timeOf(atL3), (long) (transferLatency * clock.period()));
+    long delay =
+        shared.request(
+            core, line, write, clock.timeOf(atL3), (long) (transferLatency * clock.period()));
     long done = atL3 + clock.cyclesIn(delay);
     source = shared.source;
     state = write ? MODIFIED : shared.grantedExclusive ? EXCLUSIVE : SHARED;
-    l2.set(present != TagArray.ABSENT ? present : l2.tags.insert(line), state, shared.isTimed() ? done : 0, source);
+    l2.set(
+        present != TagArray.ABSENT ? present : l2.tags.insert(line),
+        state,
+        shared.isTimed() ? done : 0,
+        source);
     return done;
   }
 
   private void prefetch(long address) {
     long line = address >>> LINE_BITS;
-    if (l2.tags.find(line) == TagArray.ABSENT && l1d.tags.find(line) == TagArray.ABSENT
+    if (l2.tags.find(line) == TagArray.ABSENT
+        && l1d.tags.find(line) == TagArray.ABSENT
         && prefetches.acquire(prefetchCycle) == prefetchCycle) {
       counts[Counter.PREFETCHES.index()]++;
       prefetches.releaseAt(request(line, false, prefetchCycle, TagArray.ABSENT));
@@ -248,12 +263,14 @@ public final class PrivateCaches {
   public long fetch(long line, long cycle) {
     counts[Counter.L1I_ACCESSES.index()]++;
     int translated = tlbs.translateCode(line << LINE_BITS);
-    return l1i.tags.use(line) != TagArray.ABSENT ? translated : fetchSlowly(line, cycle, translated);
+    return l1i.tags.use(line) != TagArray.ABSENT
+        ? translated
+        : fetchSlowly(line, cycle, translated);
   }
 
   private long fetchSlowly(long line, long cycle, int translated) {
     counts[Counter.L1I_MISSES.index()]++;
-    
+
     long done = accessL2(line, false, cycle + translated);
     l1i.set(l1i.tags.insert(line), SHARED, 0, 0);
     return done - cycle - l1i.latency;
@@ -262,14 +279,14 @@ public final class PrivateCaches {
   /** Drops a line, and returns the state that it had. */
   int invalidate(long line) {
     filter.forgetLine(line);
- int code = l1i.limit(line, INVALID);
+    int code = l1i.limit(line, INVALID);
     return Math.max(code, Math.max(l1d.limit(line, INVALID), l2.limit(line, INVALID)));
   }
 
   /** Keeps a line only as a shared copy, and returns the state that it had. */
   int downgrade(long line) {
     filter.forgetLine(line);
- int code = l1i.tags.find(line) == TagArray.ABSENT ? INVALID : SHARED;
+    int code = l1i.tags.find(line) == TagArray.ABSENT ? INVALID : SHARED;
     return Math.max(code, Math.max(l1d.limit(line, SHARED), l2.limit(line, SHARED)));
   }
 
@@ -280,7 +297,7 @@ public final class PrivateCaches {
   /** Switches ways on or off. The L3 already knows which lines are dirty. */
   public void setActiveWays(String cache, int ways) {
     level(cache).tags.setActiveWays(ways, slot -> {});
- filter.clear();
+    filter.clear();
   }
 
   /** Returns the MESI state in which a cache holds a line. */
@@ -288,5 +305,4 @@ public final class PrivateCaches {
     int slot = level(cache).tags.find(line);
     return slot == TagArray.ABSENT ? INVALID : level(cache).state[slot];
   }
-
 }

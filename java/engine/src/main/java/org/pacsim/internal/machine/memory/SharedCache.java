@@ -24,10 +24,11 @@ public final class SharedCache {
   private final PrivateCaches[] cores;
 
   /**
-   * Two values a slot: its sharers, then the time at which its data arrives above its flags. Private
-   * caches drop lines silently, so a sharer may no longer have its copy.
+   * Two values a slot: its sharers, then the time at which its data arrives above its flags.
+   * Private caches drop lines silently, so a sharer may no longer have its copy.
    */
   private final long[] directory;
+
   private final long[] transferredLine = new long[RECENT_TRANSFERS];
   private final long[] transferEnd = new long[RECENT_TRANSFERS];
   private final long[] counts = new long[Counter.COUNT];
@@ -79,14 +80,17 @@ public final class SharedCache {
       delay = Math.max(0, (directory[2 * slot + 1] >> FLAG_BITS) - time);
       source = delay > 0 ? FROM_DRAM : FROM_L3;
       long others = directory[2 * slot] & ~(1L << core);
-      if (others != 0 && (write || (directory[2 * slot + 1] & OWNED) != 0) && snoop(slot, others, write)) {
+      if (others != 0
+          && (write || (directory[2 * slot + 1] & OWNED) != 0)
+          && snoop(slot, others, write)) {
         source = Cause.COHERENCE.index();
         delay = Math.max(delay, transfer(line, time, transferTime));
       }
     }
     directory[2 * slot] |= 1L << core;
     grantedExclusive = directory[2 * slot] == 1L << core;
-    directory[2 * slot + 1] = ((directory[2 * slot + 1] & ~OWNED) | (write ? DIRTY : 0) | (grantedExclusive ? OWNED : 0));
+    directory[2 * slot + 1] =
+        ((directory[2 * slot + 1] & ~OWNED) | (write ? DIRTY : 0) | (grantedExclusive ? OWNED : 0));
     return timed ? delay : 0;
   }
 
@@ -116,7 +120,9 @@ public final class SharedCache {
     }
   }
 
-  /** Invalidates or downgrades the other copies. Returns whether the requester has to wait for that. */
+  /**
+   * Invalidates or downgrades the other copies. Returns whether the requester has to wait for that.
+   */
   private boolean snoop(int slot, long others, boolean write) {
     boolean waits = false;
     for (long rest = others; rest != 0; rest &= rest - 1) {
@@ -144,7 +150,8 @@ public final class SharedCache {
     int index = (int) line & (RECENT_TRANSFERS - 1);
     long start = time;
     long lead = transferEnd[index] - time;
-    if (transferredLine[index] == line && Math.abs(lead) < CONTENTION_WINDOW + 2L * cores.length * transferTime) {
+    if (transferredLine[index] == line
+        && Math.abs(lead) < CONTENTION_WINDOW + 2L * cores.length * transferTime) {
       contentions++;
       start += Math.max(0, lead);
     }

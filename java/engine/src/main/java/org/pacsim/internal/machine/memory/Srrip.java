@@ -2,7 +2,9 @@ package org.pacsim.internal.machine.memory;
 
 import org.pacsim.api.ReplacementPolicy;
 
-/** Static re-reference interval prediction with two bits (Jaleel et al., ISCA 2010): resists scans. */
+/**
+ * Static re-reference interval prediction with two bits (Jaleel et al., ISCA 2010): resists scans.
+ */
 public final class Srrip implements ReplacementPolicy {
   private static final byte DISTANT = 3;
 

@@ -54,8 +54,11 @@ public final class TagArray {
   public static TagArray of(Configuration config, String cache) {
     int ways = config.integer(cache + ".ways");
     int sets = config.lines(cache) / ways;
-    return new TagArray(sets, ways,
-        Plugins.named(ReplacementPolicy.Provider.class, config.text(cache + ".replacement")).create(sets, ways));
+    return new TagArray(
+        sets,
+        ways,
+        Plugins.named(ReplacementPolicy.Provider.class, config.text(cache + ".replacement"))
+            .create(sets, ways));
   }
 
   public int slots() {
@@ -166,7 +169,9 @@ public final class TagArray {
     tags[slot] = EMPTY;
   }
 
-  /** Switches ways on or off. The slots that go off are passed on while they still hold their lines. */
+  /**
+   * Switches ways on or off. The slots that go off are passed on while they still hold their lines.
+   */
   public void setActiveWays(int count, IntConsumer evict) {
     for (int way = Math.min(count, activeWays); way < Math.max(count, activeWays); way++) {
       for (int set = 0; set < sets; set++) {

@@ -69,5 +69,4 @@ final class Tlbs {
     counts[Counter.PAGE_WALKS.index()]++;
     return walkLatency;
   }
-
 }

@@ -5,13 +5,26 @@ import org.pacsim.internal.support.Vector;
 
 /** Where a thread's time goes: the components of a CPI stack. */
 public enum Cause {
-  BASE, DEPENDENCES, PORTS, BRANCH, FETCH, TLB, L1, L2, L3, DRAM, COHERENCE,
+  BASE,
+  DEPENDENCES,
+  PORTS,
+  BRANCH,
+  FETCH,
+  TLB,
+  L1,
+  L2,
+  L3,
+  DRAM,
+  COHERENCE,
   /** Atomics, fences, pauses, system calls and the start of rep instructions. */
   SERIALIZATION,
-  WAIT_BARRIER, WAIT_LOCK, WAIT_SPIN,
+  WAIT_BARRIER,
+  WAIT_LOCK,
+  WAIT_SPIN,
   /** For a condition variable, a semaphore, a pipe or another futex. */
   WAIT_SIGNAL,
-  WAIT_JOIN, WAIT_SLEEP,
+  WAIT_JOIN,
+  WAIT_SLEEP,
   /** For a core to run on. */
   WAIT_CORE,
   /** Before the thread starts and after it ends. */
@@ -24,8 +37,6 @@ public enum Cause {
   public int index() {
     return ordinal();
   }
-
-  
 
   /** Returns the part of a stack in which its thread ran. */
   public static double busy(Vector stack) {

@@ -36,7 +36,8 @@ public final class BarrierIntervals implements Method {
 
   static void warnIfNoBarriers(Run run, List<Survey.Piece> pieces) {
     if (pieces.stream().noneMatch(Survey.Piece::afterBarrier)) {
-      run.warn("the program has no barriers, so it was simulated as one region, in detail: --method pacsim can sample it");
+      run.warn(
+          "the program has no barriers, so it was simulated as one region, in detail: --method pacsim can sample it");
     }
   }
 
@@ -44,12 +45,19 @@ public final class BarrierIntervals implements Method {
   public Outcome simulate() {
     List<Survey.Piece> pieces = Survey.of(run, PIECE_INSTRUCTIONS, true, (work, starts) -> {});
     warnIfNoBarriers(run, pieces);
-    List<Survey.Piece> intervals = Survey.intervals(pieces, run.config().count("barrier-intervals.min-interval"));
-    List<Survey.Piece> longestFirst = intervals.stream().sorted(Comparator.comparingLong(piece -> -piece.instructions())).toList();
+    List<Survey.Piece> intervals =
+        Survey.intervals(pieces, run.config().count("barrier-intervals.min-interval"));
+    List<Survey.Piece> longestFirst =
+        intervals.stream()
+            .sorted(Comparator.comparingLong(piece -> -piece.instructions()))
+            .toList();
     long lead = run.config().count("barrier-intervals.warmup");
-    List<Measurement> measured = WindowSimulator.simulateAll(run, longestFirst.stream().map(piece -> Window.of(piece, pieces, lead)).toList());
+    List<Measurement> measured =
+        WindowSimulator.simulateAll(
+            run, longestFirst.stream().map(piece -> Window.of(piece, pieces, lead)).toList());
     Map<Survey.Piece, Measurement> byInterval = new HashMap<>();
-    IntStream.range(0, measured.size()).forEach(i -> byInterval.put(longestFirst.get(i), measured.get(i)));
+    IntStream.range(0, measured.size())
+        .forEach(i -> byInterval.put(longestFirst.get(i), measured.get(i)));
 
     Rows rows = new Rows(run.config());
     Measurement whole = Measurement.NOTHING;
@@ -59,6 +67,7 @@ public final class BarrierIntervals implements Method {
       whole = whole.plus(one.paddedTo(one.duration(), Cause.WAIT_BARRIER), 1);
       run.threadProgress.add(whole.instructionsByThread());
     }
-    return Outcome.of(rows.end(), whole, run.totals().instructions(), rows.list()).with(OptionalDouble.empty(), Json.object("intervals", intervals.size()));
+    return Outcome.of(rows.end(), whole, run.totals().instructions(), rows.list())
+        .with(OptionalDouble.empty(), Json.object("intervals", intervals.size()));
   }
 }

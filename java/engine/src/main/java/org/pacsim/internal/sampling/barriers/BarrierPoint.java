@@ -60,9 +60,17 @@ public final class BarrierPoint implements Method {
     } catch (IOException e) {
       throw Failure.cannot("write " + vectors, e);
     }
-    double[] lengths = regions.stream().mapToDouble(region -> (double) Math.max(1, region.instructions())).toArray();
-    return regions.isEmpty() ? new Selection(List.of(), List.of())
-        : Selection.choose(signatures, lengths, run.config().integer("barrierpoint.max-clusters"), new SplittableRandom(run.experiment.seed()));
+    double[] lengths =
+        regions.stream()
+            .mapToDouble(region -> (double) Math.max(1, region.instructions()))
+            .toArray();
+    return regions.isEmpty()
+        ? new Selection(List.of(), List.of())
+        : Selection.choose(
+            signatures,
+            lengths,
+            run.config().integer("barrierpoint.max-clusters"),
+            new SplittableRandom(run.experiment.seed()));
   }
 
   private void survey(BiConsumer<Work, Boolean> listener) {
@@ -82,17 +90,27 @@ public final class BarrierPoint implements Method {
     StringBuilder weights = new StringBuilder();
     for (int cluster = 0; cluster < instructions.length; cluster++) {
       points.append(selection.representatives().get(cluster) + " " + cluster + "\n");
-      weights.append(String.format(Locale.ROOT, "%.9f %d\n", instructions[cluster] / Math.max(1, Arrays.stream(instructions).sum()), cluster));
+      weights.append(
+          String.format(
+              Locale.ROOT,
+              "%.9f %d\n",
+              instructions[cluster] / Math.max(1, Arrays.stream(instructions).sum()),
+              cluster));
     }
     Directories.writeAtomically(directory.resolve("simpoint.simpoints"), points.toString());
     Directories.writeAtomically(directory.resolve("simpoint.weights"), weights.toString());
-    Directories.writeAtomically(directory.resolve(SELECTION), Json.compact(selection.toJson()) + "\n");
+    Directories.writeAtomically(
+        directory.resolve(SELECTION), Json.compact(selection.toJson()) + "\n");
     return directory.resolve(SELECTION);
   }
 
   private double[] instructionsByCluster(Selection selection) {
     double[] instructions = new double[selection.representatives().size()];
-    IntStream.range(0, regions.size()).forEach(i -> instructions[selection.clusters().get(i)] += (double) regions.get(i).instructions());
+    IntStream.range(0, regions.size())
+        .forEach(
+            i ->
+                instructions[selection.clusters().get(i)] +=
+                    (double) regions.get(i).instructions());
     return instructions;
   }
 
@@ -102,22 +120,50 @@ public final class BarrierPoint implements Method {
     save(selection);
     List<Survey.Piece> points = selection.representatives().stream().map(regions::get).toList();
     long lead = run.config().count("barrierpoint.detailed-warmup");
-    List<Measurement> measured = WindowSimulator.simulateAll(run, points.stream().map(point -> Window.of(point, pieces, lead)).toList());
+    List<Measurement> measured =
+        WindowSimulator.simulateAll(
+            run, points.stream().map(point -> Window.of(point, pieces, lead)).toList());
 
     Rows rows = new Rows(run.config());
     for (int i = 0; i < regions.size(); i++) {
       int cluster = selection.clusters().get(i);
       Survey.Piece region = regions.get(i);
-      double scaled = measured.get(cluster).duration() * region.instructions() / Math.max(1, points.get(cluster).instructions());
-      rows.add(region.marker(), cluster, region.equals(points.get(cluster)) ? Mode.DETAILED : Mode.FAST_FORWARD, region.instructions(), scaled + region.sleep());
+      double scaled =
+          measured.get(cluster).duration()
+              * region.instructions()
+              / Math.max(1, points.get(cluster).instructions());
+      rows.add(
+          region.marker(),
+          cluster,
+          region.equals(points.get(cluster)) ? Mode.DETAILED : Mode.FAST_FORWARD,
+          region.instructions(),
+          scaled + region.sleep());
     }
     double[] instructions = instructionsByCluster(selection);
-    List<Double> multipliers = IntStream.range(0, points.size()).mapToObj(i -> instructions[i] / Math.max(1, points.get(i).instructions())).toList();
+    List<Double> multipliers =
+        IntStream.range(0, points.size())
+            .mapToObj(i -> instructions[i] / Math.max(1, points.get(i).instructions()))
+            .toList();
     Measurement whole = Measurement.NOTHING;
     for (int i = 0; i < points.size(); i++) {
-      whole = whole.plus(measured.get(i).paddedTo(measured.get(i).duration(), Cause.WAIT_BARRIER), multipliers.get(i));
+      whole =
+          whole.plus(
+              measured.get(i).paddedTo(measured.get(i).duration(), Cause.WAIT_BARRIER),
+              multipliers.get(i));
     }
-    return Outcome.of(rows.end(), whole, points.stream().mapToLong(Survey.Piece::instructions).sum(), rows.list())
-        .with(OptionalDouble.empty(), Json.object("regions", regions.size(), "barrierpoints", selection.representatives(), "multipliers", multipliers));
+    return Outcome.of(
+            rows.end(),
+            whole,
+            points.stream().mapToLong(Survey.Piece::instructions).sum(),
+            rows.list())
+        .with(
+            OptionalDouble.empty(),
+            Json.object(
+                "regions",
+                regions.size(),
+                "barrierpoints",
+                selection.representatives(),
+                "multipliers",
+                multipliers));
   }
 }

@@ -40,7 +40,8 @@ record Selection(List<Integer> clusters, List<Integer> representatives) {
   /** Regions this close to the nearest are as typical, and the longest of them is taken. */
   private static final double AS_NEAR = 1.1;
 
-  static Selection choose(List<Vector> signatures, double[] lengths, int mostClusters, SplittableRandom random) {
+  static Selection choose(
+      List<Vector> signatures, double[] lengths, int mostClusters, SplittableRandom random) {
     List<Vector> points = signatures;
     double[] weights = lengths;
     if (signatures.size() > MOST_FITTED) {
@@ -55,10 +56,18 @@ record Selection(List<Integer> clusters, List<Integer> representatives) {
     }
     double lowest = scores.doubleStream().min().orElseThrow();
     double enough = lowest + BIC_THRESHOLD * (scores.doubleStream().max().orElseThrow() - lowest);
-    return of(fits.get(IntStream.range(0, fits.size()).filter(i -> scores.getDouble(i) >= enough).findFirst().orElse(0)), signatures, lengths);
+    return of(
+        fits.get(
+            IntStream.range(0, fits.size())
+                .filter(i -> scores.getDouble(i) >= enough)
+                .findFirst()
+                .orElse(0)),
+        signatures,
+        lengths);
   }
 
-  private static List<Vector> systematicSample(List<Vector> signatures, double[] lengths, SplittableRandom random) {
+  private static List<Vector> systematicSample(
+      List<Vector> signatures, double[] lengths, SplittableRandom random) {
     double spacing = Arrays.stream(lengths).sum() / MOST_FITTED;
     List<Vector> sample = new ArrayList<>();
     double end = 0;
@@ -72,17 +81,30 @@ record Selection(List<Integer> clusters, List<Integer> representatives) {
   }
 
   private static Selection of(KMeans fit, List<Vector> signatures, double[] lengths) {
-    Map<Integer, List<Integer>> members = IntStream.range(0, lengths.length).boxed()
-        .collect(Collectors.groupingBy(region -> fit.clusterOf(signatures.get(region)), TreeMap::new, Collectors.toList()));
+    Map<Integer, List<Integer>> members =
+        IntStream.range(0, lengths.length)
+            .boxed()
+            .collect(
+                Collectors.groupingBy(
+                    region -> fit.clusterOf(signatures.get(region)),
+                    TreeMap::new,
+                    Collectors.toList()));
     Integer[] clusters = new Integer[lengths.length];
     List<Integer> representatives = new ArrayList<>();
-    members.forEach((cluster, regions) -> {
-      ToDoubleFunction<Integer> distance = region -> signatures.get(region).distance(fit.centres().get(cluster));
-      double nearest = regions.stream().mapToDouble(distance).min().orElseThrow();
-      regions.forEach(region -> clusters[region] = representatives.size());
-      representatives.add(regions.stream().filter(region -> distance.applyAsDouble(region) <= AS_NEAR * nearest)
-          .max(Comparator.comparingDouble((Integer region) -> lengths[region]).thenComparing(region -> region)).orElseThrow());
-    });
+    members.forEach(
+        (cluster, regions) -> {
+          ToDoubleFunction<Integer> distance =
+              region -> signatures.get(region).distance(fit.centres().get(cluster));
+          double nearest = regions.stream().mapToDouble(distance).min().orElseThrow();
+          regions.forEach(region -> clusters[region] = representatives.size());
+          representatives.add(
+              regions.stream()
+                  .filter(region -> distance.applyAsDouble(region) <= AS_NEAR * nearest)
+                  .max(
+                      Comparator.comparingDouble((Integer region) -> lengths[region])
+                          .thenComparing(region -> region))
+                  .orElseThrow());
+        });
     return new Selection(List.of(clusters), representatives);
   }
 
@@ -93,12 +115,20 @@ record Selection(List<Integer> clusters, List<Integer> representatives) {
   static Selection read(Path place, int regions) {
     Path file = Files.isDirectory(place) ? place.resolve(BarrierPoint.SELECTION) : place;
     Fields json = Json.parse(TextFiles.read(file), file.toString()).requireFormat(FORMAT);
-    Function<String, List<Integer>> integers = name -> json.list(name, Number.class).stream().map(Number::intValue).toList();
-    Selection selection = new Selection(integers.apply("clusters"), integers.apply("representatives"));
+    Function<String, List<Integer>> integers =
+        name -> json.list(name, Number.class).stream().map(Number::intValue).toList();
+    Selection selection =
+        new Selection(integers.apply("clusters"), integers.apply("representatives"));
     if (selection.clusters.size() != regions) {
-      throw new Failure(file + " was made for a run of " + selection.clusters.size() + " inter-barrier regions, and this one has " + regions);
+      throw new Failure(
+          file
+              + " was made for a run of "
+              + selection.clusters.size()
+              + " inter-barrier regions, and this one has "
+              + regions);
     }
-    if (selection.clusters.stream().anyMatch(cluster -> cluster < 0 || cluster >= selection.representatives.size())
+    if (selection.clusters.stream()
+            .anyMatch(cluster -> cluster < 0 || cluster >= selection.representatives.size())
         || selection.representatives.stream().anyMatch(region -> region < 0 || region >= regions)) {
       throw new Failure(file + " names a cluster or a region that does not exist");
     }

@@ -60,13 +60,17 @@ final class SignatureVectors {
     long thread = (long) slice.thread << Integer.SIZE;
     long accesses = 0;
     for (int i = 0; work.measured() && i < slice.blocks.length; i++) {
-      code.addTo(thread | slice.blocks[i].id, (long) slice.counts[i] * slice.blocks[i].instructions);
+      code.addTo(
+          thread | slice.blocks[i].id, (long) slice.counts[i] * slice.blocks[i].instructions);
       accesses += (long) slice.counts[i] * slice.blocks[i].slots;
     }
     StackDistances stack = stacks.computeIfAbsent(slice.thread, id -> new StackDistances());
     for (int i = 0; usesData && i < slice.sampledLines.length; i++) {
       int distance = stack.use(slice.sampledLines[i]);
-      int bin = distance == StackDistances.FIRST_USE ? FIRST_USE_BIN : SAMPLING_BITS + 31 - Integer.numberOfLeadingZeros(distance + 1);
+      int bin =
+          distance == StackDistances.FIRST_USE
+              ? FIRST_USE_BIN
+              : SAMPLING_BITS + 31 - Integer.numberOfLeadingZeros(distance + 1);
       data.addTo(thread | bin, work.measured() ? 1 << SAMPLING_BITS : 0);
     }
     // A line that is used again within its slice is at a short distance.
@@ -86,7 +90,8 @@ final class SignatureVectors {
         project(code, key -> 1, 0, signature);
       }
       if (usesData) {
-        project(data, bin -> weighting == 0 ? 1 : Math.pow(2, bin / weighting), 1L << 62, signature);
+        project(
+            data, bin -> weighting == 0 ? 1 : Math.pow(2, bin / weighting), 1L << 62, signature);
       }
       signatures.add(Vector.of(signature));
       writeSimPointLine();
@@ -97,9 +102,13 @@ final class SignatureVectors {
     open = false;
   }
 
-  private static void project(Long2LongOpenHashMap vector, IntToDoubleFunction weight, long salt, double[] signature) {
+  private static void project(
+      Long2LongOpenHashMap vector, IntToDoubleFunction weight, long salt, double[] signature) {
     long[] keys = vector.keySet().longStream().sorted().toArray();
-    double total = Arrays.stream(keys).mapToDouble(key -> vector.get(key) * weight.applyAsDouble((int) key)).sum();
+    double total =
+        Arrays.stream(keys)
+            .mapToDouble(key -> vector.get(key) * weight.applyAsDouble((int) key))
+            .sum();
     for (int k = 0; total > 0 && k < keys.length; k++) {
       SplittableRandom row = new SplittableRandom(keys[k] ^ salt);
       double share = vector.get(keys[k]) * weight.applyAsDouble((int) keys[k]) / total;
@@ -109,8 +118,17 @@ final class SignatureVectors {
 
   private void writeSimPointLine() {
     StringBuilder line = new StringBuilder("T");
-    code.keySet().longStream().sorted().forEach(key ->
-        line.append(':').append(blockNumbers.computeIfAbsent(key, (long unused) -> blockNumbers.size() + 1)).append(':').append(code.get(key)).append(' '));
+    code.keySet()
+        .longStream()
+        .sorted()
+        .forEach(
+            key ->
+                line.append(':')
+                    .append(
+                        blockNumbers.computeIfAbsent(key, (long unused) -> blockNumbers.size() + 1))
+                    .append(':')
+                    .append(code.get(key))
+                    .append(' '));
     try {
       simPoint.append(line.toString().stripTrailing()).append('\n');
     } catch (IOException e) {

@@ -47,7 +47,9 @@ final class StackDistances {
   /** Renumbers the times without gaps. */
   private void compact() {
     int dropped = Math.max(0, lastUse.size() - MOST_LINES);
-    lastUse.long2IntEntrySet().forEach(entry -> entry.setValue(usedUpTo(entry.getIntValue()) - dropped));
+    lastUse
+        .long2IntEntrySet()
+        .forEach(entry -> entry.setValue(usedUpTo(entry.getIntValue()) - dropped));
     lastUse.values().removeIf((int time) -> time <= 0);
     now = lastUse.size();
     tree = new int[4 * now + 64];

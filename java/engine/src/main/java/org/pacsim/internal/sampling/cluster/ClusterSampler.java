@@ -26,7 +26,11 @@ import org.pacsim.internal.warmup.Warmup;
 /** Measures stretches of one thread's instructions in detail, and warms the machine in between. */
 final class ClusterSampler {
   /** One cluster: the picoseconds after each step of its instructions, and all that it counted. */
-  record Measured(long start, long instructions, DoubleArrayList timesPerInstruction, Measurement measurement) {}
+  record Measured(
+      long start,
+      long instructions,
+      DoubleArrayList timesPerInstruction,
+      Measurement measurement) {}
 
   private final Run run;
   private final Machine machine;
@@ -41,7 +45,9 @@ final class ClusterSampler {
   /** The measured instructions before the current work. */
   private long position;
 
-  /** Reads the capture a second time: the first, which the run's own workload did, gave its length. */
+  /**
+   * Reads the capture a second time: the first, which the run's own workload did, gave its length.
+   */
   ClusterSampler(Run run) {
     this.run = run;
     machine = new Machine(run.config());
@@ -57,14 +63,22 @@ final class ClusterSampler {
     double sleep = 0;
     for (Work each = run.workload.next(); each != null; each = run.workload.next()) {
       if (each.measured()) {
-        sleep += (double) each.steps().stream().filter(step -> step.kind() == Step.Kind.SLEEP).mapToLong(Step::argument).sum();
+        sleep +=
+            (double)
+                each.steps().stream()
+                    .filter(step -> step.kind() == Step.Kind.SLEEP)
+                    .mapToLong(Step::argument)
+                    .sum();
       }
     }
     run.failIfStopped();
-    long threads = run.totals().threads().stream().filter(thread -> thread.instructions() > 0).count();
+    long threads =
+        run.totals().threads().stream().filter(thread -> thread.instructions() > 0).count();
     if (threads > 1) {
-      throw new Failure("cluster sampling counts one thread's instructions, and this program has " + threads
-          + " threads: record it with -n 1, or use --method pacsim or cantor");
+      throw new Failure(
+          "cluster sampling counts one thread's instructions, and this program has "
+              + threads
+              + " threads: record it with -n 1, or use --method pacsim or cantor");
     }
     return sleep;
   }
@@ -120,7 +134,10 @@ final class ClusterSampler {
 
   private void simulateUpTo(long target) {
     while (offset() < target && moveTo(offset())) {
-      core.run(cursor, (int) Math.min(target - position, requireNonNull(work).instructions()), core.time() + Long.MAX_VALUE / (1 << 20));
+      core.run(
+          cursor,
+          (int) Math.min(target - position, requireNonNull(work).instructions()),
+          core.time() + Long.MAX_VALUE / (1 << 20));
       machine.functionalCore(0).forgetPath();
     }
   }
@@ -145,12 +162,29 @@ final class ClusterSampler {
     double[] stack = new double[Cause.COUNT];
     core.takeStack(stack);
     long[] after = machine.counts();
-    Vector counts = Vector.of(IntStream.range(0, after.length).mapToDouble(i -> (double) (after[i] - before[i])).toArray());
+    Vector counts =
+        Vector.of(
+            IntStream.range(0, after.length)
+                .mapToDouble(i -> (double) (after[i] - before[i]))
+                .toArray());
     run.times.detail.addAndGet(System.nanoTime() - began);
     long instructions = offset() - first;
-    int thread = run.totals().threads().stream().filter(each -> each.instructions() > 0).findFirst().orElseThrow().id();
-    Measurement.OfThread measured = new Measurement.OfThread(instructions, (double) (core.commitTime() - time), Vector.of(stack), 0);
-    return instructions == 0 ? Optional.empty()
-        : Optional.of(new Measured(first, instructions, times, new Measurement(counts, new TreeMap<>(Map.of(thread, measured)))));
+    int thread =
+        run.totals().threads().stream()
+            .filter(each -> each.instructions() > 0)
+            .findFirst()
+            .orElseThrow()
+            .id();
+    Measurement.OfThread measured =
+        new Measurement.OfThread(
+            instructions, (double) (core.commitTime() - time), Vector.of(stack), 0);
+    return instructions == 0
+        ? Optional.empty()
+        : Optional.of(
+            new Measured(
+                first,
+                instructions,
+                times,
+                new Measurement(counts, new TreeMap<>(Map.of(thread, measured)))));
   }
 }

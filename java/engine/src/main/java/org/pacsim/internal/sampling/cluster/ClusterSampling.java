@@ -14,7 +14,10 @@ import org.pacsim.internal.sampling.Run;
 import org.pacsim.internal.support.Json;
 import org.pacsim.internal.threads.Measurement;
 
-/** Cluster sampling of one thread (the thesis, chapter 2). Systematic and warmed functionally, it is SMARTS. */
+/**
+ * Cluster sampling of one thread (the thesis, chapter 2). Systematic and warmed functionally, it is
+ * SMARTS.
+ */
 public final class ClusterSampling implements Method {
   private static final int MOST_ATTEMPTS = 4;
 
@@ -32,14 +35,31 @@ public final class ClusterSampling implements Method {
     String file = config.text("cluster.regimen");
     SplittableRandom random = new SplittableRandom(run.experiment.seed());
     boolean systematic = config.text("cluster.placement").equals("systematic");
-    Regimen regimen = file.isEmpty() ? Regimen.place(total, config.count("cluster.size"), config.count("cluster.count"), systematic, random)
-        : Regimen.read(Path.of(file), config.integer("cluster.rank"), total);
+    Regimen regimen =
+        file.isEmpty()
+            ? Regimen.place(
+                total,
+                config.count("cluster.size"),
+                config.count("cluster.count"),
+                systematic,
+                random)
+            : Regimen.read(Path.of(file), config.integer("cluster.rank"), total);
     Outcome outcome = sample(regimen, total, sleep);
     // As in SMARTS, an interval that is too wide says how many clusters the next attempt needs.
-    for (int attempt = 1; attempt < MOST_ATTEMPTS && run.experiment.targetError().isPresent(); attempt++) {
-      double excess = outcome.halfWidth().orElse(0) / (run.experiment.targetError().getAsDouble() * outcome.runtime());
+    for (int attempt = 1;
+        attempt < MOST_ATTEMPTS && run.experiment.targetError().isPresent();
+        attempt++) {
+      double excess =
+          outcome.halfWidth().orElse(0)
+              / (run.experiment.targetError().getAsDouble() * outcome.runtime());
       if (excess > 1) {
-        regimen = Regimen.place(total, regimen.size(), (long) Math.ceil(1.2 * regimen.starts().size() * excess * excess), systematic, random);
+        regimen =
+            Regimen.place(
+                total,
+                regimen.size(),
+                (long) Math.ceil(1.2 * regimen.starts().size() * excess * excess),
+                systematic,
+                random);
         outcome = sample(regimen, total, sleep);
       }
     }
@@ -48,23 +68,46 @@ public final class ClusterSampling implements Method {
 
   private Outcome sample(Regimen regimen, long total, double sleep) {
     ClusterSampler sampler = new ClusterSampler(run);
-    List<ClusterSampler.Measured> clusters = regimen.starts().stream().flatMap(start -> sampler.measure(start, regimen.size(), 1).stream()).toList();
-    Measurement sum = clusters.stream().map(ClusterSampler.Measured::measurement).reduce(Measurement.NOTHING, (a, b) -> a.plus(b, 1));
+    List<ClusterSampler.Measured> clusters =
+        regimen.starts().stream()
+            .flatMap(start -> sampler.measure(start, regimen.size(), 1).stream())
+            .toList();
+    Measurement sum =
+        clusters.stream()
+            .map(ClusterSampler.Measured::measurement)
+            .reduce(Measurement.NOTHING, (a, b) -> a.plus(b, 1));
     double scale = (double) total / Math.max(1, sum.instructions());
     double each = sum.duration() / Math.max(1, sum.instructions());
-    OptionalDouble halfWidth = clusters.size() < 2 ? OptionalDouble.empty()
-        : OptionalDouble.of(total * Confidence.of(clusters.stream().mapToDouble(cluster -> cluster.timesPerInstruction().getDouble(0)).toArray(), 1 / scale).halfWidth());
-    Measurement whole = Measurement.NOTHING.plus(sum, scale).paddedTo(each * total + sleep, Cause.WAIT_SLEEP);
-    return Outcome.of(each * total + sleep, whole, sum.instructions(), rows(clusters, total, each, sleep))
+    OptionalDouble halfWidth =
+        clusters.size() < 2
+            ? OptionalDouble.empty()
+            : OptionalDouble.of(
+                total
+                    * Confidence.of(
+                            clusters.stream()
+                                .mapToDouble(cluster -> cluster.timesPerInstruction().getDouble(0))
+                                .toArray(),
+                            1 / scale)
+                        .halfWidth());
+    Measurement whole =
+        Measurement.NOTHING.plus(sum, scale).paddedTo(each * total + sleep, Cause.WAIT_SLEEP);
+    return Outcome.of(
+            each * total + sleep, whole, sum.instructions(), rows(clusters, total, each, sleep))
         .with(halfWidth, Json.object("clusters", clusters.size(), "cluster_size", regimen.size()));
   }
 
-  private List<Outcome.Row> rows(List<ClusterSampler.Measured> clusters, long total, double each, double sleep) {
+  private List<Outcome.Row> rows(
+      List<ClusterSampler.Measured> clusters, long total, double each, double sleep) {
     Rows rows = new Rows(run.config());
     long position = 0;
     for (ClusterSampler.Measured cluster : clusters) {
       if (cluster.start() > position) {
-        rows.add(0, -1, Mode.FAST_FORWARD, cluster.start() - position, each * (cluster.start() - position));
+        rows.add(
+            0,
+            -1,
+            Mode.FAST_FORWARD,
+            cluster.start() - position,
+            each * (cluster.start() - position));
       }
       rows.add(0, -1, Mode.DETAILED, cluster.instructions(), cluster.measurement().duration());
       position = cluster.start() + cluster.instructions();

@@ -11,7 +11,14 @@ public record Confidence(double mean, double halfWidth) {
 
   /** Takes at least two values, and the share of the population that they are. */
   public static Confidence of(double[] values, double sampledShare) {
-    double quantile = QUANTILES.computeIfAbsent(values.length - 1, freedom -> new TDistribution(null, freedom).inverseCumulativeProbability(0.975));
-    return new Confidence(StatUtils.mean(values), quantile * Math.sqrt(StatUtils.variance(values) / values.length * Math.max(0, 1 - sampledShare)));
+    double quantile =
+        QUANTILES.computeIfAbsent(
+            values.length - 1,
+            freedom -> new TDistribution(null, freedom).inverseCumulativeProbability(0.975));
+    return new Confidence(
+        StatUtils.mean(values),
+        quantile
+            * Math.sqrt(
+                StatUtils.variance(values) / values.length * Math.max(0, 1 - sampledShare)));
   }
 }

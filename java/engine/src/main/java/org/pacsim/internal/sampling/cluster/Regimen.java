@@ -15,15 +15,19 @@ public record Regimen(long size, List<Long> starts) {
   static final int FORMAT = 1;
 
   /** Places clusters so that none overlap; as many as fit, if not all do. */
-  static Regimen place(long total, long size, long count, boolean systematic, SplittableRandom random) {
+  static Regimen place(
+      long total, long size, long count, boolean systematic, SplittableRandom random) {
     long places = (total + size - 1) / size;
     if (count >= places) {
-      return new Regimen(size, LongStream.range(0, places).map(place -> place * size).boxed().toList());
+      return new Regimen(
+          size, LongStream.range(0, places).map(place -> place * size).boxed().toList());
     }
     double period = (double) places / count;
     double phase = random.nextDouble();
-    LongStream chosen = systematic ? LongStream.range(0, count).map(i -> (long) ((i + phase) * period))
-        : random.longs(0, places).distinct().limit(count).sorted();
+    LongStream chosen =
+        systematic
+            ? LongStream.range(0, count).map(i -> (long) ((i + phase) * period))
+            : random.longs(0, places).distinct().limit(count).sorted();
     return new Regimen(size, chosen.map(place -> place * size).boxed().toList());
   }
 
@@ -33,13 +37,27 @@ public record Regimen(long size, List<Long> starts) {
     Fields json = Json.parse(TextFiles.read(file), file.toString()).requireFormat(FORMAT);
     List<Fields> candidates = json.objects("candidates");
     if (rank > candidates.size()) {
-      throw new Failure("cluster.rank is " + rank + ", but " + file + " lists " + candidates.size() + " regimens");
+      throw new Failure(
+          "cluster.rank is "
+              + rank
+              + ", but "
+              + file
+              + " lists "
+              + candidates.size()
+              + " regimens");
     }
     // Two recordings of a program differ by a few instructions.
     if (Math.abs(json.number("instructions") - total) > 0.001 * total) {
-      throw new Failure(file + " was designed for a run of " + json.whole("instructions") + " instructions, and this one has " + total);
+      throw new Failure(
+          file
+              + " was designed for a run of "
+              + json.whole("instructions")
+              + " instructions, and this one has "
+              + total);
     }
     Fields chosen = candidates.get(rank - 1);
-    return new Regimen(Math.max(1, chosen.whole("size")), chosen.list("starts", Number.class).stream().map(Number::longValue).sorted().toList());
+    return new Regimen(
+        Math.max(1, chosen.whole("size")),
+        chosen.list("starts", Number.class).stream().map(Number::longValue).sorted().toList());
   }
 }

@@ -50,48 +50,106 @@ public final class RegimenDesign {
     ClusterSampler.survey(run);
     long total = run.totals().instructions();
     if (total < 2 * FEWEST_CLUSTERS * largest) {
-      throw new Failure("a run of " + total + " instructions is too short to sample in clusters of " + largest + ": use --method full, or a smaller regimen.max-size");
+      throw new Failure(
+          "a run of "
+              + total
+              + " instructions is too short to sample in clusters of "
+              + largest
+              + ": use --method full, or a smaller regimen.max-size");
     }
-    long count = Math.max(FEWEST_IN_OVER_SAMPLE, Math.round(total * run.config().number("regimen.over-sample") / largest));
+    long count =
+        Math.max(
+            FEWEST_IN_OVER_SAMPLE,
+            Math.round(total * run.config().number("regimen.over-sample") / largest));
     ClusterSampler sampler = new ClusterSampler(run);
     Regimen all = Regimen.place(total - largest, largest, count, true, random);
-    all.starts().forEach(start -> sampler.measure(start, largest, STEPS).ifPresent(overSample::add));
-    mean = overSample.stream().mapToDouble(cluster -> cluster.timesPerInstruction().getDouble(STEPS - 1)).average().orElseThrow();
+    all.starts()
+        .forEach(start -> sampler.measure(start, largest, STEPS).ifPresent(overSample::add));
+    mean =
+        overSample.stream()
+            .mapToDouble(cluster -> cluster.timesPerInstruction().getDouble(STEPS - 1))
+            .average()
+            .orElseThrow();
 
     List<Candidate> candidates = new ArrayList<>();
     for (int step = 1; step <= STEPS; step++) {
-      for (int clusters = FEWEST_CLUSTERS; clusters <= overSample.size() / 2; clusters += Math.max(1, clusters / 12)) {
+      for (int clusters = FEWEST_CLUSTERS;
+          clusters <= overSample.size() / 2;
+          clusters += Math.max(1, clusters / 12)) {
         evaluate(step, clusters).ifPresent(candidates::add);
       }
     }
     candidates.sort(Comparator.comparingLong(Candidate::instructions));
-    return Stream.concat(candidates.stream().limit(MOST_LISTED), Stream.of(new Candidate(all, 0, 0))).toList();
+    return Stream.concat(
+            candidates.stream().limit(MOST_LISTED), Stream.of(new Candidate(all, 0, 0)))
+        .toList();
   }
 
-  /** Prunes a candidate unless each trial is close to the over-sample, and its interval holds that. */
+  /**
+   * Prunes a candidate unless each trial is close to the over-sample, and its interval holds that.
+   */
   private Optional<Candidate> evaluate(int step, int clusters) {
     List<Long> firstStarts = List.of();
     double sum = 0;
     double worst = 0;
     for (int trial = 0; trial < TRIALS; trial++) {
-      List<ClusterSampler.Measured> drawn = random.ints(0, overSample.size()).distinct().limit(clusters).sorted().mapToObj(overSample::get).toList();
-      Confidence estimate = Confidence.of(drawn.stream().mapToDouble(cluster -> cluster.timesPerInstruction().getDouble(step - 1)).toArray(), 0);
+      List<ClusterSampler.Measured> drawn =
+          random
+              .ints(0, overSample.size())
+              .distinct()
+              .limit(clusters)
+              .sorted()
+              .mapToObj(overSample::get)
+              .toList();
+      Confidence estimate =
+          Confidence.of(
+              drawn.stream()
+                  .mapToDouble(cluster -> cluster.timesPerInstruction().getDouble(step - 1))
+                  .toArray(),
+              0);
       double error = Math.abs(estimate.mean() / mean - 1);
       if (error > allowedError || error * mean > estimate.halfWidth()) {
         return Optional.empty();
       }
-      firstStarts = trial == 0 ? drawn.stream().map(ClusterSampler.Measured::start).toList() : firstStarts;
+      firstStarts =
+          trial == 0 ? drawn.stream().map(ClusterSampler.Measured::start).toList() : firstStarts;
       sum += error;
       worst = Math.max(worst, error);
     }
-    return Optional.of(new Candidate(new Regimen(largest * step / STEPS, firstStarts), sum / TRIALS, worst));
+    return Optional.of(
+        new Candidate(new Regimen(largest * step / STEPS, firstStarts), sum / TRIALS, worst));
   }
 
   /** Returns the ranked list as {@code cluster.regimen} reads it. */
   public Map<String, Object> toJson(List<Candidate> ranked) {
-    return Json.object("format", Regimen.FORMAT, "instructions", run.totals().instructions(),
-        "over_sample", Json.object("clusters", overSample.size(), "size", largest, "runtime_s", mean * run.totals().instructions() / 1e12),
-        "candidates", ranked.stream().map(candidate -> Json.object("size", candidate.regimen().size(), "count", candidate.regimen().starts().size(),
-            "mean_error", candidate.meanError(), "worst_error", candidate.worstError(), "starts", candidate.regimen().starts())).toList());
+    return Json.object(
+        "format",
+        Regimen.FORMAT,
+        "instructions",
+        run.totals().instructions(),
+        "over_sample",
+        Json.object(
+            "clusters",
+            overSample.size(),
+            "size",
+            largest,
+            "runtime_s",
+            mean * run.totals().instructions() / 1e12),
+        "candidates",
+        ranked.stream()
+            .map(
+                candidate ->
+                    Json.object(
+                        "size",
+                        candidate.regimen().size(),
+                        "count",
+                        candidate.regimen().starts().size(),
+                        "mean_error",
+                        candidate.meanError(),
+                        "worst_error",
+                        candidate.worstError(),
+                        "starts",
+                        candidate.regimen().starts()))
+            .toList());
   }
 }

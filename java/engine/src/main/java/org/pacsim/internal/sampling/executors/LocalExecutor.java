@@ -20,7 +20,7 @@ public record LocalExecutor(int jobs) implements Executor {
   @Override
   public void run(List<? extends Task> tasks, Listener listener, BooleanSupplier stopped) {
     List<Future<?>> started = new ArrayList<>();
- ExecutorService pool = Workers.pool("pacsim-task", jobs);
+    ExecutorService pool = Workers.pool("pacsim-task", jobs);
     try {
       ExecutorCompletionService<Runnable> done = new ExecutorCompletionService<>(pool);
       for (int i = 0; i < tasks.size(); i++) {
@@ -37,7 +37,8 @@ public record LocalExecutor(int jobs) implements Executor {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     } finally {
-      // Tasks are stopped through their streams: an interrupt would close the capture for all of them.
+      // Tasks are stopped through their streams: an interrupt would close the capture for all of
+      // them.
       started.forEach(task -> task.cancel(false));
       pool.shutdown();
     }

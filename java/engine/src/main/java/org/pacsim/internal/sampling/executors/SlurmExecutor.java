@@ -50,7 +50,8 @@ public record SlurmExecutor(Path directory, List<String> options) implements Exe
       Path shared = Files.createTempDirectory(directory, "slurm-").toAbsolutePath();
       Set<Integer> open = new TreeSet<>();
       for (int i = 0; i < tasks.size(); i++) {
-        Directories.writeAtomically(shared.resolve("task-" + i), Json.compact(tasks.get(i).describe()));
+        Directories.writeAtomically(
+            shared.resolve("task-" + i), Json.compact(tasks.get(i).describe()));
         open.add(i);
       }
       for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
@@ -63,7 +64,10 @@ public record SlurmExecutor(Path directory, List<String> options) implements Exe
       if (open.isEmpty() || stopped.getAsBoolean()) {
         Directories.delete(shared);
       } else {
-        open.forEach(task -> listener.failed(task, "Slurm lost a task " + ATTEMPTS + " times; the logs are in " + shared));
+        open.forEach(
+            task ->
+                listener.failed(
+                    task, "Slurm lost a task " + ATTEMPTS + " times; the logs are in " + shared));
       }
     } catch (IOException e) {
       throw Failure.cannot("write Slurm's tasks to " + directory, e);
@@ -71,7 +75,9 @@ public record SlurmExecutor(Path directory, List<String> options) implements Exe
   }
 
   private int arraySizeLimit() {
-    Matcher limit = Pattern.compile("MaxArraySize\\s*=\\s*(\\d+)").matcher(command("scontrol", "show", "config").require());
+    Matcher limit =
+        Pattern.compile("MaxArraySize\\s*=\\s*(\\d+)")
+            .matcher(command("scontrol", "show", "config").require());
     int size = limit.find() ? Integer.parseInt(limit.group(1)) : DEFAULT_ARRAY_SIZE;
     if (size < 1) {
       throw new Failure("this Slurm cluster has job arrays switched off (MaxArraySize=0)");
@@ -81,18 +87,36 @@ public record SlurmExecutor(Path directory, List<String> options) implements Exe
 
   private String submit(Path shared, List<Integer> batch) throws IOException {
     Path script = Files.createTempFile(shared, "array-", ".sh");
-    Files.writeString(script, "#!/usr/bin/env bash\ntasks=(" + batch.stream().map(Object::toString).collect(Collectors.joining(" "))
-        + ")\nexec \"$1\" task \"task-${tasks[SLURM_ARRAY_TASK_ID]}\"\n");
-    List<String> words = new ArrayList<>(List.of("sbatch", "--parsable", "--job-name=pacsim", "--no-requeue",
-        "--array=0-" + (batch.size() - 1), "--chdir=" + shared, "--output=log-%A_%a"));
+    Files.writeString(
+        script,
+        "#!/usr/bin/env bash\ntasks=("
+            + batch.stream().map(Object::toString).collect(Collectors.joining(" "))
+            + ")\nexec \"$1\" task \"task-${tasks[SLURM_ARRAY_TASK_ID]}\"\n");
+    List<String> words =
+        new ArrayList<>(
+            List.of(
+                "sbatch",
+                "--parsable",
+                "--job-name=pacsim",
+                "--no-requeue",
+                "--array=0-" + (batch.size() - 1),
+                "--chdir=" + shared,
+                "--output=log-%A_%a"));
     words.addAll(options);
-    words.addAll(List.of(script.toString(), Installation.library("../bin/pacsim").normalize().toString()));
+    words.addAll(
+        List.of(script.toString(), Installation.library("../bin/pacsim").normalize().toString()));
     String answer = command(words.toArray(String[]::new)).require();
-    return answer.lines().filter(line -> line.matches("\\d+(;.*)?")).map(line -> line.replaceAll(";.*", "")).findFirst()
+    return answer
+        .lines()
+        .filter(line -> line.matches("\\d+(;.*)?"))
+        .map(line -> line.replaceAll(";.*", ""))
+        .findFirst()
         .orElseThrow(() -> new Failure("sbatch gave no job id: " + answer));
   }
 
-  /** Waits for a job array to leave the queue, and cancels it if the wait ends for any other reason. */
+  /**
+   * Waits for a job array to leave the queue, and cancels it if the wait ends for any other reason.
+   */
   private void follow(String job, Runnable collect, BooleanSupplier stopped) {
     boolean queued = true;
     try {
@@ -114,7 +138,8 @@ public record SlurmExecutor(Path directory, List<String> options) implements Exe
     }
   }
 
-  private static void collect(Path shared, List<Integer> batch, Set<Integer> open, Listener listener) {
+  private static void collect(
+      Path shared, List<Integer> batch, Set<Integer> open, Listener listener) {
     for (int task : batch) {
       Path file = resultOf(shared.resolve("task-" + task));
       if (open.contains(task) && Files.exists(file)) {
@@ -140,8 +165,16 @@ public record SlurmExecutor(Path directory, List<String> options) implements Exe
 
   private static Answer command(String... words) {
     try {
-      Process process = new ProcessBuilder(words).redirectErrorStream(true).redirectInput(new File("/dev/null")).start();
-      CompletableFuture<Process> unused = process.onExit().orTimeout(COMMAND_SECONDS, TimeUnit.SECONDS).whenComplete((ended, late) -> process.destroyForcibly());
+      Process process =
+          new ProcessBuilder(words)
+              .redirectErrorStream(true)
+              .redirectInput(new File("/dev/null"))
+              .start();
+      CompletableFuture<Process> unused =
+          process
+              .onExit()
+              .orTimeout(COMMAND_SECONDS, TimeUnit.SECONDS)
+              .whenComplete((ended, late) -> process.destroyForcibly());
       String text = new String(process.getInputStream().readAllBytes(), UTF_8).strip();
       return new Answer(words[0], process.onExit().join().exitValue() == 0, text);
     } catch (IOException e) {

@@ -65,9 +65,12 @@ public final class Full implements Method, ContinuousRun.Listener {
     double start = 0;
     for (Row row : rows) {
       double end = Math.max(start, row.end);
-      result.add(new Outcome.Row(row.marker, -1, Mode.DETAILED, row.instructions, start, end - start, row.frequency));
+      result.add(
+          new Outcome.Row(
+              row.marker, -1, Mode.DETAILED, row.instructions, start, end - start, row.frequency));
       start = end;
     }
-    return Outcome.of((double) machine.runtime(), machine.measurement(), run.workload.instructions(), result);
+    return Outcome.of(
+        (double) machine.runtime(), machine.measurement(), run.workload.instructions(), result);
   }
 }

@@ -34,7 +34,8 @@ import org.pacsim.internal.trace.capture.Capture;
  * @param span the picoseconds of that path
  * @param sleep what sleeps add to it
  */
-public record Calibration(List<Calibration.Checkpoint> checkpoints, double span, double sleep, Totals totals) {
+public record Calibration(
+    List<Calibration.Checkpoint> checkpoints, double span, double sleep, Totals totals) {
   private static final int FORMAT = 1;
   private static final int MOST_CLUSTERS = 12;
 
@@ -48,14 +49,28 @@ public record Calibration(List<Calibration.Checkpoint> checkpoints, double span,
    * @param slowness its time on the baseline over that
    * @param stands the instructions that it stands for
    */
-  public record Checkpoint(Window window, double span, double slowness, int cluster, long stands, long marker) {}
+  public record Checkpoint(
+      Window window, double span, double slowness, int cluster, long stands, long marker) {}
 
   /** Returns the calibration that was kept for the run's capture, or makes and keeps one. */
   public static Calibration of(Run run) {
     Capture capture = run.capture().orElseThrow();
     Configuration config = run.config();
-    String name = "livesim-" + FORMAT + "-" + Integer.toHexString(List.of(capture.fingerprint(), config.cores(), run.experiment.roi(),
-        config.count("livesim.checkpoints"), config.count("livesim.sample"), config.count("livesim.detailed-warmup")).toString().hashCode()) + ".json";
+    String name =
+        "livesim-"
+            + FORMAT
+            + "-"
+            + Integer.toHexString(
+                List.of(
+                        capture.fingerprint(),
+                        config.cores(),
+                        run.experiment.roi(),
+                        config.count("livesim.checkpoints"),
+                        config.count("livesim.sample"),
+                        config.count("livesim.detailed-warmup"))
+                    .toString()
+                    .hashCode())
+            + ".json";
     Path beside = capture.path().resolve(name);
     Path cached = Installation.cache().resolve(name);
     for (Path file : List.of(beside, cached)) {
@@ -65,7 +80,9 @@ public record Calibration(List<Calibration.Checkpoint> checkpoints, double span,
     }
     Calibration made = make(run);
     boolean fitsBeside = Files.isWritable(capture.path());
-    if (fitsBeside || Installation.cache().toFile().mkdirs() || Files.isWritable(Installation.cache())) {
+    if (fitsBeside
+        || Installation.cache().toFile().mkdirs()
+        || Files.isWritable(Installation.cache())) {
       Directories.writeAtomically(fitsBeside ? beside : cached, Json.compact(made.toJson()));
     }
     return made;
@@ -73,7 +90,8 @@ public record Calibration(List<Calibration.Checkpoint> checkpoints, double span,
 
   private static Calibration make(Run run) {
     Configuration config = run.config();
-    List<Survey.Piece> pieces = Survey.of(run, config.count("livesim.sample"), false, (work, starts) -> {});
+    List<Survey.Piece> pieces =
+        Survey.of(run, config.count("livesim.sample"), false, (work, starts) -> {});
     double span = pieces.stream().mapToDouble(Survey.Piece::span).sum();
     int count = span == 0 ? 0 : config.integer("livesim.checkpoints");
     List<Survey.Piece> chosen = new ArrayList<>();
@@ -85,7 +103,9 @@ public record Calibration(List<Calibration.Checkpoint> checkpoints, double span,
     double next = random.nextDouble() * span / Math.max(1, count);
     for (Survey.Piece piece : pieces) {
       pending += piece.instructions();
-      for (end += piece.span(); chosen.size() < count && next < end; next = (chosen.size() + random.nextDouble()) * span / count) {
+      for (end += piece.span();
+          chosen.size() < count && next < end;
+          next = (chosen.size() + random.nextDouble()) * span / count) {
         chosen.add(piece);
         stands.add(pending);
         pending = 0;
@@ -94,21 +114,51 @@ public record Calibration(List<Calibration.Checkpoint> checkpoints, double span,
     if (!chosen.isEmpty()) {
       stands.set(stands.size() - 1, stands.topLong() + pending);
     }
-    List<Window> windows = chosen.stream().map(piece -> Window.of(piece, pieces, config.count("livesim.detailed-warmup"))).toList();
+    List<Window> windows =
+        chosen.stream()
+            .map(piece -> Window.of(piece, pieces, config.count("livesim.detailed-warmup")))
+            .toList();
     List<Window> distinct = windows.stream().distinct().toList();
     List<Measurement> measured = WindowSimulator.simulateAll(baseline(run), distinct);
-    List<Vector> slowness = IntStream.range(0, chosen.size())
-        .mapToObj(i -> Vector.of(measured.get(distinct.indexOf(windows.get(i))).duration() / chosen.get(i).span())).toList();
+    List<Vector> slowness =
+        IntStream.range(0, chosen.size())
+            .mapToObj(
+                i ->
+                    Vector.of(
+                        measured.get(distinct.indexOf(windows.get(i))).duration()
+                            / chosen.get(i).span()))
+            .toList();
     KMeans clusters = cluster(slowness);
-    List<Checkpoint> checkpoints = IntStream.range(0, chosen.size()).mapToObj(i -> new Checkpoint(windows.get(i), chosen.get(i).span(),
-        slowness.get(i).get(0), clusters.clusterOf(slowness.get(i)), stands.getLong(i), chosen.get(i).marker())).toList();
-    return new Calibration(checkpoints, span, pieces.stream().mapToDouble(Survey.Piece::sleep).sum(), run.totals());
+    List<Checkpoint> checkpoints =
+        IntStream.range(0, chosen.size())
+            .mapToObj(
+                i ->
+                    new Checkpoint(
+                        windows.get(i),
+                        chosen.get(i).span(),
+                        slowness.get(i).get(0),
+                        clusters.clusterOf(slowness.get(i)),
+                        stands.getLong(i),
+                        chosen.get(i).marker()))
+            .toList();
+    return new Calibration(
+        checkpoints, span, pieces.stream().mapToDouble(Survey.Piece::sleep).sum(), run.totals());
   }
 
   /** The baseline is always the default machine, so that no result depends on an earlier run's. */
   private static Run baseline(Run run) {
-    Experiment experiment = new Experiment("livesim", "mtr", Configuration.of(run.config().cores(), List.of()), List.of(), run.experiment.roi(), 1, 1, OptionalDouble.empty());
-    Run baseline = new Run(experiment, run.workload.source(), run.capture().orElseThrow(), run.surroundings);
+    Experiment experiment =
+        new Experiment(
+            "livesim",
+            "mtr",
+            Configuration.of(run.config().cores(), List.of()),
+            List.of(),
+            run.experiment.roi(),
+            1,
+            1,
+            OptionalDouble.empty());
+    Run baseline =
+        new Run(experiment, run.workload.source(), run.capture().orElseThrow(), run.surroundings);
     baseline.useTotals(run.totals());
     return baseline;
   }
@@ -128,15 +178,50 @@ public record Calibration(List<Calibration.Checkpoint> checkpoints, double span,
   }
 
   private Map<String, Object> toJson() {
-    return Json.object("format", FORMAT, "span", span, "sleep", sleep, "totals", totals.toJson(),
-        "checkpoints", checkpoints.stream().map(c -> Json.object("window", c.window.toJson(), "span", c.span, "slowness", c.slowness,
-            "cluster", c.cluster, "stands", c.stands, "marker", c.marker)).toList());
+    return Json.object(
+        "format",
+        FORMAT,
+        "span",
+        span,
+        "sleep",
+        sleep,
+        "totals",
+        totals.toJson(),
+        "checkpoints",
+        checkpoints.stream()
+            .map(
+                c ->
+                    Json.object(
+                        "window",
+                        c.window.toJson(),
+                        "span",
+                        c.span,
+                        "slowness",
+                        c.slowness,
+                        "cluster",
+                        c.cluster,
+                        "stands",
+                        c.stands,
+                        "marker",
+                        c.marker))
+            .toList());
   }
 
   private static Calibration fromJson(Fields json) {
     return new Calibration(
-        json.objects("checkpoints").stream().map(c -> new Checkpoint(Window.fromJson(c.object("window")), c.number("span"), c.number("slowness"),
-            (int) c.whole("cluster"), c.whole("stands"), c.whole("marker"))).toList(),
-        json.number("span"), json.number("sleep"), Totals.fromJson(json.object("totals")));
+        json.objects("checkpoints").stream()
+            .map(
+                c ->
+                    new Checkpoint(
+                        Window.fromJson(c.object("window")),
+                        c.number("span"),
+                        c.number("slowness"),
+                        (int) c.whole("cluster"),
+                        c.whole("stands"),
+                        c.whole("marker")))
+            .toList(),
+        json.number("span"),
+        json.number("sleep"),
+        Totals.fromJson(json.object("totals")));
   }
 }

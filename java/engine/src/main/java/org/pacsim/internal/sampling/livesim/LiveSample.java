@@ -48,8 +48,14 @@ public final class LiveSample {
     this.calibration = calibration;
     checkpoints = calibration.checkpoints();
     Random random = new Random(new SplittableRandom(seed).nextLong());
-    List<List<Integer>> members = new ArrayList<>(IntStream.range(0, checkpoints.size()).boxed()
-        .collect(Collectors.groupingBy(i -> checkpoints.get(i).cluster(), TreeMap::new, Collectors.toList())).values());
+    List<List<Integer>> members =
+        new ArrayList<>(
+            IntStream.range(0, checkpoints.size())
+                .boxed()
+                .collect(
+                    Collectors.groupingBy(
+                        i -> checkpoints.get(i).cluster(), TreeMap::new, Collectors.toList()))
+                .values());
     members.sort(Comparator.comparingInt(cluster -> -cluster.size()));
     members.forEach(cluster -> order.add(cluster.get(random.nextInt(cluster.size()))));
     clusters = members.size();
@@ -100,7 +106,9 @@ public final class LiveSample {
   }
 
   private double timeOf(Calibration.Checkpoint checkpoint, IntToDoubleFunction ratios) {
-    return (calibration.span() * checkpoint.slowness() * ratios.applyAsDouble(checkpoint.cluster()) + calibration.sleep()) / checkpoints.size();
+    return (calibration.span() * checkpoint.slowness() * ratios.applyAsDouble(checkpoint.cluster())
+            + calibration.sleep())
+        / checkpoints.size();
   }
 
   /** Returns the runtime in picoseconds from the first so many samples, weighting the clusters. */
@@ -109,9 +117,12 @@ public final class LiveSample {
     return checkpoints.stream().mapToDouble(checkpoint -> timeOf(checkpoint, ratios)).sum();
   }
 
-  /** LiveCI: from the random samples alone, and a synthetic outlier that stands for a missed spike. */
+  /**
+   * LiveCI: from the random samples alone, and a synthetic outlier that stands for a missed spike.
+   */
   public synchronized OptionalDouble halfWidth() {
-    double[] random = IntStream.range(clusters, measured.size()).mapToDouble(this::slowness).toArray();
+    double[] random =
+        IntStream.range(clusters, measured.size()).mapToDouble(this::slowness).toArray();
     if (random.length < FEWEST_RANDOM) {
       return OptionalDouble.empty();
     }
@@ -137,7 +148,10 @@ public final class LiveSample {
     double[] ours = randomSlowness(count);
     double ratio = runtime(count) / baseline.runtime(count);
     double mean = Arrays.stream(theirs).average().orElseThrow();
-    double[] residuals = IntStream.range(0, ours.length).mapToDouble(i -> (ours[i] - ratio * theirs[i]) / mean).toArray();
+    double[] residuals =
+        IntStream.range(0, ours.length)
+            .mapToDouble(i -> (ours[i] - ratio * theirs[i]) / mean)
+            .toArray();
     return Optional.of(new Confidence(ratio - 1, Confidence.of(residuals, 0).halfWidth()));
   }
 
@@ -154,8 +168,14 @@ public final class LiveSample {
     for (int i = 0; i < checkpoints.size(); i++) {
       Calibration.Checkpoint checkpoint = checkpoints.get(i);
       double time = timeOf(checkpoint, ratios);
-      rows.add(checkpoint.marker(), checkpoint.cluster(), sampled.contains(i) ? Mode.DETAILED : Mode.FAST_FORWARD, checkpoint.stands(), time);
-      clusterTimes.merge(checkpoint.cluster(), time - calibration.sleep() / checkpoints.size(), Double::sum);
+      rows.add(
+          checkpoint.marker(),
+          checkpoint.cluster(),
+          sampled.contains(i) ? Mode.DETAILED : Mode.FAST_FORWARD,
+          checkpoint.stands(),
+          time);
+      clusterTimes.merge(
+          checkpoint.cluster(), time - calibration.sleep() / checkpoints.size(), Double::sum);
     }
     Map<Integer, Double> sampledTimes = new HashMap<>();
     Map<Window, Long> detailed = new HashMap<>();
@@ -167,10 +187,22 @@ public final class LiveSample {
     for (int sample = 0; sample < count(); sample++) {
       Measurement one = measured.get(sample);
       int cluster = checkpoint(sample).cluster();
-      double scale = clusterTimes.getOrDefault(cluster, 0.0) / Math.max(Double.MIN_NORMAL, sampledTimes.getOrDefault(cluster, 0.0)) / checkpoint(sample).span();
-      whole = whole.plus(one.paddedTo(one.duration(), Cause.WAIT_BARRIER), one.duration() == 0 ? 0 : scale);
+      double scale =
+          clusterTimes.getOrDefault(cluster, 0.0)
+              / Math.max(Double.MIN_NORMAL, sampledTimes.getOrDefault(cluster, 0.0))
+              / checkpoint(sample).span();
+      whole =
+          whole.plus(
+              one.paddedTo(one.duration(), Cause.WAIT_BARRIER), one.duration() == 0 ? 0 : scale);
     }
-    return Outcome.of(rows.end(), whole, detailed.values().stream().mapToLong(Long::longValue).sum(), rows.list())
-        .with(halfWidth(), Json.object("checkpoints", checkpoints.size(), "clusters", clusters, "samples", count()));
+    return Outcome.of(
+            rows.end(),
+            whole,
+            detailed.values().stream().mapToLong(Long::longValue).sum(),
+            rows.list())
+        .with(
+            halfWidth(),
+            Json.object(
+                "checkpoints", checkpoints.size(), "clusters", clusters, "samples", count()));
   }
 }

@@ -35,23 +35,49 @@ public final class LiveSim implements Method {
     Calibration calibration = Calibration.of(run);
     run.useTotals(calibration.totals());
     LiveSample sample = new LiveSample(calibration, run.experiment.seed());
-    HostTimes.time(run.times.besidesAnalysis, () -> fill(sample, WindowSimulator.of(run), run.experiment, run::isStopped,
-        () -> run.progress.update(calibration.totals().instructions() / sample.planned() * sample.count(), Mode.DETAILED)));
+    HostTimes.time(
+        run.times.besidesAnalysis,
+        () ->
+            fill(
+                sample,
+                WindowSimulator.of(run),
+                run.experiment,
+                run::isStopped,
+                () ->
+                    run.progress.update(
+                        calibration.totals().instructions() / sample.planned() * sample.count(),
+                        Mode.DETAILED)));
     if (sample.count() == 0) {
       run.failIfStopped();
     }
     return sample.outcome(run.config());
   }
 
-  /** Adds samples, always in their order, until the target is met, none are left, or it is stopped. */
-  public static void fill(LiveSample sample, WindowSimulator simulator, Experiment experiment, BooleanSupplier stopped, Runnable afterEach) {
+  /**
+   * Adds samples, always in their order, until the target is met, none are left, or it is stopped.
+   */
+  public static void fill(
+      LiveSample sample,
+      WindowSimulator simulator,
+      Experiment experiment,
+      BooleanSupplier stopped,
+      Runnable afterEach) {
     ExecutorService pool = Workers.pool("pacsim-sample", experiment.jobs());
     AtomicBoolean over = new AtomicBoolean();
     Map<Window, Future<Measurement>> started = new HashMap<>();
     try {
-      for (int next = 0; sample.count() < sample.planned() && !sample.isWithin(experiment.targetError().orElse(DEFAULT_TARGET)); ) {
+      for (int next = 0;
+          sample.count() < sample.planned()
+              && !sample.isWithin(experiment.targetError().orElse(DEFAULT_TARGET)); ) {
         for (; next < Math.min(sample.planned(), sample.count() + 2 * experiment.jobs()); next++) {
-          Future<?> unused = started.computeIfAbsent(sample.window(next), window -> pool.submit(() -> simulator.simulate(window, () -> over.get() || stopped.getAsBoolean())));
+          Future<?> unused =
+              started.computeIfAbsent(
+                  sample.window(next),
+                  window ->
+                      pool.submit(
+                          () ->
+                              simulator.simulate(
+                                  window, () -> over.get() || stopped.getAsBoolean())));
         }
         sample.add(Workers.await(requireNonNull(started.get(sample.window(sample.count())))));
         afterEach.run();

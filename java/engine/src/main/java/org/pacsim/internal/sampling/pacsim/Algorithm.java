@@ -11,8 +11,8 @@ interface Algorithm {
   Vector signature(Region region, double stallCycles);
 
   /**
-   * Returns whether the next region's detail has to be kept, given the stratum that is predicted for
-   * it, if that exists.
+   * Returns whether the next region's detail has to be kept, given the stratum that is predicted
+   * for it, if that exists.
    */
   boolean keepsDetail(Optional<Stratum> predicted);
 

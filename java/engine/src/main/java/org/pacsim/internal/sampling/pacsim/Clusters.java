@@ -50,7 +50,8 @@ public final class Clusters {
   public void markDetailed(int cluster, Vector signature) {
     if (!measured.get(cluster)) {
       measured.set(cluster);
-      fastForwarded.removeIf(entry -> entry.cluster() == cluster && entry.signature().equals(signature));
+      fastForwarded.removeIf(
+          entry -> entry.cluster() == cluster && entry.signature().equals(signature));
       detailed.add(new Entry(signature, cluster, toPivot(signature)));
     }
   }

@@ -9,8 +9,8 @@ import org.pacsim.internal.sampling.regions.Sample;
 import org.pacsim.internal.sampling.regions.ThreadwiseEstimator;
 
 /**
- * The 95% interval of a stratified sample. Only skipped regions are uncertain: each stratum's by the
- * spread of its samples, and all of them by an allowance for what audits cannot see, since they
+ * The 95% interval of a stratified sample. Only skipped regions are uncertain: each stratum's by
+ * the spread of its samples, and all of them by an allowance for what audits cannot see, since they
  * share it: imperfect warm-up, and simulating a region apart from its neighbours.
  */
 final class ErrorBar {
@@ -42,9 +42,17 @@ final class ErrorBar {
   /** Returns the sum of the samples' squared relative deviations, the longer ones counting more. */
   private static double squares(Stratum stratum) {
     double slowness = ThreadwiseEstimator.slowness(stratum.samples);
-    double span = stratum.samples.stream().mapToDouble(sample -> sample.region().span()).average().orElse(0);
-    return span * slowness == 0 ? 0 : stratum.samples.stream()
-        .mapToDouble(sample -> Math.pow((sample.awake() - slowness * sample.region().span()) / (slowness * span), 2)).sum();
+    double span =
+        stratum.samples.stream().mapToDouble(sample -> sample.region().span()).average().orElse(0);
+    return span * slowness == 0
+        ? 0
+        : stratum.samples.stream()
+            .mapToDouble(
+                sample ->
+                    Math.pow(
+                        (sample.awake() - slowness * sample.region().span()) / (slowness * span),
+                        2))
+            .sum();
   }
 
   /** The state of the sample at one moment. */
@@ -68,9 +76,14 @@ final class ErrorBar {
       Map<Stratum, Double> leaning = new LinkedHashMap<>();
       Map<Stratum, Double> extrapolation = new LinkedHashMap<>();
       for (Stratum stratum : strata.all()) {
-        Stratum measured = stratum.skippedSpan == 0 ? stratum : strata.nearestMeasured(stratum).orElse(stratum);
+        Stratum measured =
+            stratum.skippedSpan == 0 ? stratum : strata.nearestMeasured(stratum).orElse(stratum);
         double time = stratum.skippedSpan * ThreadwiseEstimator.slowness(measured.samples);
-        double deviation = time * (measured.samples.isEmpty() ? LARGEST_SPREAD : spreadAt(Strata.distance(stratum, measured)));
+        double deviation =
+            time
+                * (measured.samples.isEmpty()
+                    ? LARGEST_SPREAD
+                    : spreadAt(Strata.distance(stratum, measured)));
         int regions = Math.max(1, stratum.regions - stratum.detailedRegions);
         leaning.merge(measured, time, Double::sum);
         extrapolation.merge(measured, deviation, Double::sum);
@@ -78,18 +91,21 @@ final class ErrorBar {
         variance += time * time * spreadSquared(measured) / regions;
         skipped += time;
       }
-      leaning.forEach((stratum, time) -> {
-        double ofMean = time * time * spreadSquared(stratum) / Math.max(1, stratum.samples.size());
-        variances.merge(stratum, ofMean, Double::sum);
-        variance += ofMean;
-      });
+      leaning.forEach(
+          (stratum, time) -> {
+            double ofMean =
+                time * time * spreadSquared(stratum) / Math.max(1, stratum.samples.size());
+            variances.merge(stratum, ofMean, Double::sum);
+            variance += ofMean;
+          });
       extrapolation.values().forEach(deviation -> variance += deviation * deviation);
       total += skipped;
     }
 
     /** A stratum with few samples borrows the spread of all. */
     double spreadSquared(Stratum stratum) {
-      return (squares(stratum) + PRIOR_SAMPLES * pooled) / (Math.max(0, stratum.samples.size() - 1) + PRIOR_SAMPLES);
+      return (squares(stratum) + PRIOR_SAMPLES * pooled)
+          / (Math.max(0, stratum.samples.size() - 1) + PRIOR_SAMPLES);
     }
 
     double bias() {
@@ -116,7 +132,8 @@ final class ErrorBar {
     Snapshot now = new Snapshot();
     stratum.skippedSpan -= span;
     double excess = now.halfWidth() / (target * now.total);
-    ToDoubleFunction<Stratum> gain = each -> now.variances.getOrDefault(each, 0.0) / (each.samples.size() + 1);
+    ToDoubleFunction<Stratum> gain =
+        each -> now.variances.getOrDefault(each, 0.0) / (each.samples.size() + 1);
     double best = strata.all().stream().mapToDouble(gain).max().orElse(0);
     // Start a little early, and be the less choosy the nearer the target is.
     return excess > 1 || (excess > 0.8 && gain.applyAsDouble(stratum) >= best * (1 - excess));

@@ -19,7 +19,7 @@ final class ExtendedAlgorithm implements Algorithm {
   private static final int CALM_REGIONS = 4;
 
   /** An unmeasured cluster is simulated once it could put the run so far off by this share. */
-  private static final double TOLERATED_RISK = Double.parseDouble(System.getProperty("t.risk", "0.0005"));
+  private static final double TOLERATED_RISK = 0.0005;
 
   private final Configuration config;
   private final Strata strata;
@@ -46,14 +46,19 @@ final class ExtendedAlgorithm implements Algorithm {
 
   @Override
   public Vector signature(Region region, double stallCycles) {
-    return Signatures.sorted(region, config, stallCycles);
+    Vector signature = Signatures.sorted(region, config, stallCycles);
+    return strata.all().isEmpty() ? Signatures.cold(signature) : signature;
   }
 
   @Override
   public boolean keepsDetail(Optional<Stratum> predicted) {
     draw = random.nextDouble();
-    return calm < CALM_REGIONS || targetError.isPresent()
-        || predicted.filter(stratum -> stratum.detailedRegions > 0 && !isAudited(stratum, stratum.regions + 1)).isEmpty();
+    return calm < CALM_REGIONS
+        || targetError.isPresent()
+        || predicted
+            .filter(
+                stratum -> stratum.detailedRegions > 0 && !isAudited(stratum, stratum.regions + 1))
+            .isEmpty();
   }
 
   /** A stratum of n regions gets about twice the rate times the root of n audits. */
@@ -66,19 +71,28 @@ final class ExtendedAlgorithm implements Algorithm {
     spanSoFar += region.span();
     boolean needed = stratum.detailedRegions == 0 && isRisky(stratum, region);
     calm = needed ? 0 : calm + 1;
-    return hasDetail && (needed || isAudited(stratum, stratum.regions)
-        || (targetError.isPresent() && errorBar.wantsSampleOf(stratum, region.span(), targetError.getAsDouble())));
+    return hasDetail
+        && (needed
+            || isAudited(stratum, stratum.regions)
+            || (targetError.isPresent()
+                && errorBar.wantsSampleOf(stratum, region.span(), targetError.getAsDouble())));
   }
 
   private boolean isRisky(Stratum stratum, Region region) {
-    return strata.nearest(stratum, other -> other.detailedRegions > 0)
-        .map(other -> (stratum.skippedSpan + region.span()) * ErrorBar.spreadAt(Strata.distance(stratum, other)) > TOLERATED_RISK * spanSoFar)
+    return strata
+        .nearest(stratum, other -> other.detailedRegions > 0)
+        .map(
+            other ->
+                (stratum.skippedSpan + region.span())
+                        * ErrorBar.spreadAt(Strata.distance(stratum, other))
+                    > TOLERATED_RISK * spanSoFar)
         .orElse(true);
   }
 
   @Override
   public Estimate estimate(int index, Region region, Stratum stratum) {
-    return strata.nearestMeasured(stratum)
+    return strata
+        .nearestMeasured(stratum)
         .map(measured -> estimator.estimate(region, measured.samplesAround(index)))
         .orElseGet(() -> Estimate.nominal(region));
   }

@@ -54,7 +54,11 @@ public final class PacSim implements Method {
       long marker = MarkerDetector.markerOf(first);
       builder = new RegionBuilder(marker, changes.current(), fingerprints);
       predicted = predictor.predict(marker);
-      hasDetail = algorithm.keepsDetail(predicted.isPresent() ? strata.find(predicted.getAsInt(), changes.current()) : Optional.empty());
+      hasDetail =
+          algorithm.keepsDetail(
+              predicted.isPresent()
+                  ? strata.find(predicted.getAsInt(), changes.current())
+                  : Optional.empty());
     }
   }
 
@@ -84,7 +88,8 @@ public final class PacSim implements Method {
     this.run = run;
     Configuration config = run.config();
     boolean extended = config.text("pacsim.algorithm").equals("extended");
-    algorithm = extended ? new ExtendedAlgorithm(run.experiment, strata) : new PaperAlgorithm(strata);
+    algorithm =
+        extended ? new ExtendedAlgorithm(run.experiment, strata) : new PaperAlgorithm(strata);
     markers = new MarkerDetector(config);
     fingerprints = new Fingerprints(extended);
     misses = new MissEstimator(config);
@@ -128,7 +133,9 @@ public final class PacSim implements Method {
     RegionBuilder region = current.builder;
     return markers.endsBefore(next)
         || (MarkerDetector.isMarker(next)
-            && (timeAtEndOf(region) >= changes.next() || (current.hasDetail && MarkerDetector.isTooHeavy(region.weight(), region.instructions()))));
+            && (timeAtEndOf(region) >= changes.next()
+                || (current.hasDetail
+                    && MarkerDetector.isTooHeavy(region.weight(), region.instructions()))));
   }
 
   private double timeAtEndOf(RegionBuilder region) {
@@ -173,13 +180,18 @@ public final class PacSim implements Method {
     Stratum stratum = strata.of(cluster, region.hardware(), signature);
     stratum.regions++;
     boolean detailed = algorithm.simulates(region, stratum, current.hasDetail);
-    entries.add(new Entry(region, stratum, detailed ? Mode.DETAILED : Mode.FAST_FORWARD, current.afterGap));
+    entries.add(
+        new Entry(region, stratum, detailed ? Mode.DETAILED : Mode.FAST_FORWARD, current.afterGap));
     if (detailed) {
       run.progress.update(run.workload.position(), Mode.DETAILED);
       clusters.markDetailed(cluster, signature);
       stratum.detailedRegions++;
-      pending.addLast(new Pending(entries.size() - 1, runner.simulate(current.works, region.hardware())));
-      collect(run.experiment.changesHardware() || run.experiment.targetError().isPresent() ? 0 : runner.depth());
+      pending.addLast(
+          new Pending(entries.size() - 1, runner.simulate(current.works, region.hardware())));
+      collect(
+          run.experiment.changesHardware() || run.experiment.targetError().isPresent()
+              ? 0
+              : runner.depth());
     } else {
       stratum.skippedSpan += region.span();
       current.works.forEach(runner::skip);
@@ -194,7 +206,8 @@ public final class PacSim implements Method {
     while (pending.size() > leave) {
       Pending oldest = pending.removeFirst();
       Entry entry = entries.get(oldest.index());
-      Sample sample = new Sample(oldest.index(), entry.region(), runner.await(oldest.measurement()));
+      Sample sample =
+          new Sample(oldest.index(), entry.region(), runner.await(oldest.measurement()));
       samples.put(sample.index(), sample);
       entry.stratum().samples.add(sample);
       if (run.config().hasUnequalCores()) {
@@ -212,7 +225,9 @@ public final class PacSim implements Method {
     }
     // A change that is due within the error of the estimate falls here, not a whole marker later.
     boolean isNearlyDue = endedByChange && changes.next() - clock.now() < time / 50;
-    changes.advanceTo(isNearlyDue ? Math.max(changes.next(), (long) clock.now()) : (long) clock.now(), clock.busy());
+    changes.advanceTo(
+        isNearlyDue ? Math.max(changes.next(), (long) clock.now()) : (long) clock.now(),
+        clock.busy());
     pacing.apply(run.workload, changes.current());
   }
 
@@ -222,7 +237,10 @@ public final class PacSim implements Method {
     if (entry.afterGap()) {
       timeline.breakOff();
     }
-    Estimate estimate = sample != null ? Estimate.of(sample, algorithm.alignsRegions()) : algorithm.estimate(index, entry.region(), entry.stratum());
+    Estimate estimate =
+        sample != null
+            ? Estimate.of(sample, algorithm.alignsRegions())
+            : algorithm.estimate(index, entry.region(), entry.stratum());
     return timeline.add(entry.region(), estimate, entry.stratum().cluster, entry.mode());
   }
 
@@ -232,14 +250,27 @@ public final class PacSim implements Method {
     long unmeasured = 0;
     for (int index = 0; index < entries.size(); index++) {
       append(timeline, index);
-      unmeasured += entries.get(index).stratum().samples.isEmpty() ? entries.get(index).region().instructions() : 0;
+      unmeasured +=
+          entries.get(index).stratum().samples.isEmpty()
+              ? entries.get(index).region().instructions()
+              : 0;
     }
-    return timeline.outcome().with(algorithm.halfWidth(), Json.object(
-        "regions", entries.size(),
-        "detailed_regions", samples.size(),
-        "clusters", clusters.count(),
-        "predictions", predictions,
-        "predictor_accuracy", predictions == 0 ? null : (double) rightPredictions / predictions,
-        "instructions_in_unmeasured_clusters", unmeasured));
+    return timeline
+        .outcome()
+        .with(
+            algorithm.halfWidth(),
+            Json.object(
+                "regions",
+                entries.size(),
+                "detailed_regions",
+                samples.size(),
+                "clusters",
+                clusters.count(),
+                "predictions",
+                predictions,
+                "predictor_accuracy",
+                predictions == 0 ? null : (double) rightPredictions / predictions,
+                "instructions_in_unmeasured_clusters",
+                unmeasured));
   }
 }

@@ -41,21 +41,30 @@ final class PaperAlgorithm implements Algorithm {
   @Override
   public Estimate estimate(int index, Region region, Stratum stratum) {
     List<Sample> samples = representatives(region, stratum);
-    long instructions = samples.stream().mapToLong(sample -> sample.region().mostInstructions()).sum();
+    long instructions =
+        samples.stream().mapToLong(sample -> sample.region().mostInstructions()).sum();
     double time = samples.stream().mapToDouble(Sample::awake).sum();
-    return instructions == 0 ? Estimate.nominal(region) : Estimate.scaled(region, samples, time * region.mostInstructions() / instructions);
+    return instructions == 0
+        ? Estimate.nominal(region)
+        : Estimate.scaled(region, samples, time * region.mostInstructions() / instructions);
   }
 
   /** The four steps of 3.5, then whatever there is. */
   private List<Sample> representatives(Region region, Stratum stratum) {
     long active = region.activeThreads();
-    Predicate<Sample> asActive = sample -> sample.region().hardware().equals(region.hardware()) && sample.region().activeThreads() == active;
+    Predicate<Sample> asActive =
+        sample ->
+            sample.region().hardware().equals(region.hardware())
+                && sample.region().activeThreads() == active;
     return Stream.<Supplier<Stream<Sample>>>of(
-            () -> stratum.samples.stream().filter(sample -> sample.region().marker() == region.marker()),
+            () ->
+                stratum.samples.stream()
+                    .filter(sample -> sample.region().marker() == region.marker()),
             stratum.samples::stream,
-            () -> strata.nearest(stratum, other -> other.samples.stream().anyMatch(asActive)).stream()
-                .filter(other -> Strata.distance(stratum, other) < CLOSEST_THRESHOLD)
-                .flatMap(other -> other.samples.stream().filter(asActive)),
+            () ->
+                strata.nearest(stratum, other -> other.samples.stream().anyMatch(asActive)).stream()
+                    .filter(other -> Strata.distance(stratum, other) < CLOSEST_THRESHOLD)
+                    .flatMap(other -> other.samples.stream().filter(asActive)),
             () -> allSamples().filter(asActive),
             this::allSamples)
         .map(step -> step.get().toList())

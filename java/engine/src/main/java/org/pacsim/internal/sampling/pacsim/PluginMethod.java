@@ -26,11 +26,14 @@ import org.pacsim.internal.support.Vector;
 import org.pacsim.internal.threads.Measurement;
 import org.pacsim.internal.threads.Work;
 
-/** Runs a {@link SamplingMethod} that a plug-in provides, on Pac-Sim's regions and reconstruction. */
+/**
+ * Runs a {@link SamplingMethod} that a plug-in provides, on Pac-Sim's regions and reconstruction.
+ */
 public final class PluginMethod implements Method {
   private static final long LONGEST_REGION = 200_000_000;
 
-  private record View(int index, Region region, Vector signature, boolean afterGap) implements SamplingMethod.Region {
+  private record View(int index, Region region, Vector signature, boolean afterGap)
+      implements SamplingMethod.Region {
     @Override
     public long instructions() {
       return region.instructions();
@@ -76,17 +79,22 @@ public final class PluginMethod implements Method {
   /** Returns the work after the region. */
   private @Nullable Work readRegion(Work first, boolean afterGap) {
     Hardware hardware = Hardware.of(run.config());
-    RegionBuilder builder = new RegionBuilder(MarkerDetector.markerOf(first), hardware, fingerprints);
+    RegionBuilder builder =
+        new RegionBuilder(MarkerDetector.markerOf(first), hardware, fingerprints);
     long length = Math.min(LONGEST_REGION, method.nextRegionLength());
     List<Work> works = new ArrayList<>();
     Work work = first;
     do {
       works.add(builder.add(work));
       work = run.workload.next();
-    } while (work != null && work.measured() && !(MarkerDetector.isMarker(work)
-        && (builder.instructions() >= length || MarkerDetector.isTooHeavy(builder.weight(), builder.instructions()))));
+    } while (work != null
+        && work.measured()
+        && !(MarkerDetector.isMarker(work)
+            && (builder.instructions() >= length
+                || MarkerDetector.isTooHeavy(builder.weight(), builder.instructions()))));
     Region region = builder.build();
-    View view = new View(views.size(), region, Signatures.sorted(region, run.config(), 0), afterGap);
+    View view =
+        new View(views.size(), region, Signatures.sorted(region, run.config(), 0), afterGap);
     views.add(view);
     boolean detailed = method.simulates(view);
     run.progress.update(run.workload.position(), detailed ? Mode.DETAILED : Mode.FAST_FORWARD);
@@ -99,21 +107,34 @@ public final class PluginMethod implements Method {
   }
 
   private Outcome reconstruct() {
-    List<SamplingMethod.Region> measured = simulated.keySet().stream().<SamplingMethod.Region>map(views::get).toList();
+    List<SamplingMethod.Region> measured =
+        simulated.keySet().stream().<SamplingMethod.Region>map(views::get).toList();
     ThreadwiseEstimator estimator = new ThreadwiseEstimator(run.config());
     Timeline timeline = new Timeline(run.config().cores(), run.threadProgress);
     for (View view : views) {
       boolean detailed = simulated.containsKey(view.index());
-      int index = detailed ? view.index() : measured.isEmpty() ? -1 : method.representative(view, measured).index();
+      int index =
+          detailed
+              ? view.index()
+              : measured.isEmpty() ? -1 : method.representative(view, measured).index();
       Future<Measurement> measurement = simulated.get(index);
       if (measurement == null) {
-        throw new Failure("--method " + run.experiment.method() + " has no simulated region to stand for region " + view.index());
+        throw new Failure(
+            "--method "
+                + run.experiment.method()
+                + " has no simulated region to stand for region "
+                + view.index());
       }
       Sample sample = new Sample(index, views.get(index).region(), runner.await(measurement));
       if (view.afterGap()) {
         timeline.breakOff();
       }
-      timeline.add(view.region(), detailed ? Estimate.of(sample, false) : estimator.estimate(view.region(), List.of(sample)), index,
+      timeline.add(
+          view.region(),
+          detailed
+              ? Estimate.of(sample, false)
+              : estimator.estimate(view.region(), List.of(sample)),
+          index,
           detailed ? Mode.DETAILED : Mode.FAST_FORWARD);
     }
     return timeline.outcome();

@@ -45,7 +45,8 @@ public final class Predictor {
     int node = roots.computeIfAbsent(marker, (long unused) -> newNode(cluster));
     for (int earlier : history) {
       node = children.computeIfAbsent(key(node, earlier), (long unused) -> newNode(cluster));
-      if (successors.addTo(key(node, cluster), 1) + 1 >= successors.get(key(node, favourite.getInt(node)))) {
+      if (successors.addTo(key(node, cluster), 1) + 1
+          >= successors.get(key(node, favourite.getInt(node)))) {
         favourite.set(node, cluster);
       }
     }

@@ -15,18 +15,29 @@ import org.pacsim.internal.support.Vector;
 /** Makes the vectors by which regions are clustered. */
 final class Signatures {
   /** Makes a tenth more time for data count as the default threshold. */
-  private static final double DATA_WEIGHT = Double.parseDouble(System.getProperty("t.data", "0.5"));
+  private static final double DATA_WEIGHT = 0.5;
+
+  private static final double COLD_DISTANCE = 10;
 
   private static final int PER_THREAD = Fingerprints.DIMENSIONS + 2;
 
   /** Any fixed direction that unlike threads are unlikely to share. */
-  private static final Vector SORTING = Vector.of(new SplittableRandom(1).doubles(PER_THREAD, 0.2, 1).toArray());
+  private static final Vector SORTING =
+      Vector.of(new SplittableRandom(1).doubles(PER_THREAD, 0.2, 1).toArray());
 
   private Signatures() {}
 
+  /** Sets the first region apart: it finds predictors, TLBs and instruction caches empty. */
+  static Vector cold(Vector signature) {
+    double[] values = signature.toArray();
+    values[values.length - 1] += COLD_DISTANCE;
+    return Vector.of(values);
+  }
+
   /** The paper's: every active thread's unit vector, in the place of its core. */
   static Vector concatenated(Region region) {
-    double[] signature = new double[region.hardware().frequencies().size() * Fingerprints.DIMENSIONS];
+    double[] signature =
+        new double[region.hardware().frequencies().size() * Fingerprints.DIMENSIONS];
     long most = region.mostInstructions();
     for (Region.Strand thread : region.threads()) {
       for (int i = 0; thread.instructions() * 100 > most && i < Fingerprints.DIMENSIONS; i++) {
@@ -37,18 +48,23 @@ final class Signatures {
   }
 
   /**
-   * Weighs each thread by how busy it is, and sorts the threads by what they do, so that it does not
-   * matter which took which task. The last value says what the region's data costs.
+   * Weighs each thread by how busy it is, and sorts the threads by what they do, so that it does
+   * not matter which took which task. The last value says what the region's data costs.
    */
   static Vector sorted(Region region, Configuration config, double stallCycles) {
     List<Vector> parts = new ArrayList<>();
     for (Region.Strand thread : region.threads()) {
       double[] part = Arrays.copyOf(thread.direction().toArray(), PER_THREAD);
       part[Fingerprints.DIMENSIONS] = 1;
-      part[Fingerprints.DIMENSIONS + 1] = config.hasUnequalCores() ? Math.log1p(config.firstCoreLike(thread.core())) : 0;
-      parts.add(Vector.zeros(PER_THREAD).plus(Vector.of(part), ThreadwiseEstimator.share(region, thread)));
+      part[Fingerprints.DIMENSIONS + 1] =
+          config.hasUnequalCores() ? Math.log1p(config.firstCoreLike(thread.core())) : 0;
+      parts.add(
+          Vector.zeros(PER_THREAD)
+              .plus(Vector.of(part), ThreadwiseEstimator.share(region, thread)));
     }
-    parts.sort(Comparator.comparingDouble(part -> -part.dot(SORTING) - 4 * part.get(Fingerprints.DIMENSIONS)));
+    parts.sort(
+        Comparator.comparingDouble(
+            part -> -part.dot(SORTING) - 4 * part.get(Fingerprints.DIMENSIONS)));
     int cores = config.cores();
     double[] signature = new double[cores * PER_THREAD + 1];
     for (int i = 0; i < parts.size(); i++) {
@@ -61,9 +77,10 @@ final class Signatures {
       }
     }
     double[] unit = Vector.of(signature).unit().toArray();
-    double scale = Double.parseDouble(System.getProperty("t.code", "1"));
-    Arrays.setAll(unit, i -> unit[i] * scale);
-    unit[unit.length - 1] = DATA_WEIGHT * Math.log(RegionBuilder.NOMINAL_CPI + stallCycles / Math.max(1, region.instructions()));
+    unit[unit.length - 1] =
+        DATA_WEIGHT
+            * Math.log(
+                RegionBuilder.NOMINAL_CPI + stallCycles / Math.max(1, region.instructions()));
     return Vector.of(unit);
   }
 }

@@ -19,14 +19,17 @@ final class Strata {
   }
 
   Stratum of(int cluster, Hardware hardware, Vector signature) {
-    return all.computeIfAbsent(new Id(cluster, hardware), id -> new Stratum(cluster, hardware, signature));
+    return all.computeIfAbsent(
+        new Id(cluster, hardware), id -> new Stratum(cluster, hardware, signature));
   }
 
   Optional<Stratum> find(int cluster, Hardware hardware) {
     return Optional.ofNullable(all.get(new Id(cluster, hardware)));
   }
 
-  /** Returns the most similar stratum that a test accepts, with the same hardware if there is one. */
+  /**
+   * Returns the most similar stratum that a test accepts, with the same hardware if there is one.
+   */
   Optional<Stratum> nearest(Stratum to, Predicate<Stratum> accepts) {
     Stratum best = null;
     double least = Double.MAX_VALUE;

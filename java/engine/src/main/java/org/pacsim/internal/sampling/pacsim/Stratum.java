@@ -35,7 +35,8 @@ final class Stratum {
   /** Returns the samples that lie nearest in the run to a region. */
   List<Sample> samplesAround(int region) {
     int first = 0;
-    while (first + MOST_USED < samples.size() && samples.get(first + MOST_USED).index() - region < region - samples.get(first).index()) {
+    while (first + MOST_USED < samples.size()
+        && samples.get(first + MOST_USED).index() - region < region - samples.get(first).index()) {
       first++;
     }
     return samples.subList(first, Math.min(samples.size(), first + MOST_USED));

@@ -78,7 +78,9 @@ public final class ContinuousRun {
 
   public void warm(Consumer<Machine> warming) {
     long[] before = machine.counts();
-    HostTimes.time(run.times.besidesAnalysis, () -> HostTimes.time(run.times.warmup, () -> warming.accept(machine)));
+    HostTimes.time(
+        run.times.besidesAnalysis,
+        () -> HostTimes.time(run.times.warmup, () -> warming.accept(machine)));
     scheduler.discountSince(before);
   }
 
@@ -147,7 +149,8 @@ public final class ContinuousRun {
       reached = scheduler.runUntil(Math.min(limit, changes.next()));
     }
     if (mode != Mode.FAST_FORWARD) {
-      (mode == Mode.DETAILED ? run.times.detail : run.times.warmup).addAndGet(System.nanoTime() - start);
+      (mode == Mode.DETAILED ? run.times.detail : run.times.warmup)
+          .addAndGet(System.nanoTime() - start);
       run.times.besidesAnalysis.addAndGet(System.nanoTime() - start);
     }
     observe();
@@ -158,7 +161,9 @@ public final class ContinuousRun {
     if (run.threadProgress.isDue(finishedInstructions)) {
       run.threadProgress.add(measurement().instructionsByThread());
     }
-    boolean paces = run.workload.source().isLive() && (run.config().hasUnequalCores() || run.experiment.changesHardware());
+    boolean paces =
+        run.workload.source().isLive()
+            && (run.config().hasUnequalCores() || run.experiment.changesHardware());
     if (paces && finishedInstructions >= atLastPacing.instructions() + PACING_INTERVAL) {
       Measurement now = measurement();
       pacing.learn(now.since(atLastPacing));

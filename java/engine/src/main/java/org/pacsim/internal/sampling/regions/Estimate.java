@@ -22,7 +22,8 @@ public record Estimate(List<Vector> stacks, Vector counts, boolean together) {
       Measurement.OfThread measured = sample.measurement().threads().get(thread.id());
       stacks.add(measured == null ? Vector.zeros(Cause.COUNT) : measured.stack());
     }
-    return new Estimate(stacks, sample.measurement().counts(), together || sample.region().coupled());
+    return new Estimate(
+        stacks, sample.measurement().counts(), together || sample.region().coupled());
   }
 
   /** Takes the nominal speed, for a region of which nothing is known. */
@@ -31,8 +32,8 @@ public record Estimate(List<Vector> stacks, Vector counts, boolean together) {
   }
 
   /**
-   * Makes a region last a given time, sleeps aside, with the samples' mix of causes and their counts
-   * per instruction.
+   * Makes a region last a given time, sleeps aside, with the samples' mix of causes and their
+   * counts per instruction.
    */
   public static Estimate scaled(Region region, List<Sample> samples, double awake) {
     double[] mix = new double[Cause.COUNT];
@@ -66,9 +67,12 @@ public record Estimate(List<Vector> stacks, Vector counts, boolean together) {
   }
 
   static Vector countsOf(Region region, List<Sample> samples) {
-    double instructions = Math.max(1, samples.stream().mapToLong(sample -> sample.region().instructions()).sum());
+    double instructions =
+        Math.max(1, samples.stream().mapToLong(sample -> sample.region().instructions()).sum());
     double[] counts = new double[Counter.COUNT];
-    samples.forEach(sample -> sample.measurement().counts().addTo(counts, region.instructions() / instructions));
+    samples.forEach(
+        sample ->
+            sample.measurement().counts().addTo(counts, region.instructions() / instructions));
     return Vector.of(counts);
   }
 }

@@ -6,7 +6,9 @@ import java.util.SplittableRandom;
 import org.pacsim.internal.trace.Block;
 import org.pacsim.internal.trace.Slice;
 
-/** The online projection of basic block vectors (Pac-Sim, 3.2): 16 hashes of each block's address. */
+/**
+ * The online projection of basic block vectors (Pac-Sim, 3.2): 16 hashes of each block's address.
+ */
 public final class Fingerprints {
   public static final int DIMENSIONS = 16;
   private static final int SEEDED_BY_ADDRESS = 4;
@@ -51,8 +53,10 @@ public final class Fingerprints {
     long[] states = new long[DIMENSIONS];
     SplittableRandom random = new SplittableRandom(block.address);
     for (int i = 0; i < DIMENSIONS; i++) {
-      states[i] = drand48(i < SEEDED_BY_ADDRESS ? block.address + i : states[i - SEEDED_BY_ADDRESS] >>> 16);
-      byBlock[block.id * DIMENSIONS + i] = (float) (centred ? random.nextDouble(-1, 1) : states[i] / (STATE_MASK + 1.0));
+      states[i] =
+          drand48(i < SEEDED_BY_ADDRESS ? block.address + i : states[i - SEEDED_BY_ADDRESS] >>> 16);
+      byBlock[block.id * DIMENSIONS + i] =
+          (float) (centred ? random.nextDouble(-1, 1) : states[i] / (STATE_MASK + 1.0));
     }
   }
 }

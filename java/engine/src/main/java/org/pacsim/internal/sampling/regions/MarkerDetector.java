@@ -13,10 +13,13 @@ public final class MarkerDetector {
   private static final int AT_BARRIER = Slice.AFTER_BARRIER | Slice.AFTER_THREAD_CHANGE;
 
   /** The adaptive bounds start at this fraction of the configured ones. */
-  private static final int SMALLEST_FRACTION = Integer.getInteger("t.frac", 16);
+  private static final int SMALLEST_FRACTION = 16;
 
   /** They double whenever the run so far would hold this many regions of twice the size. */
-  private static final int REGIONS_PER_DOUBLING = Integer.getInteger("t.dbl", 1000);
+  private static final int REGIONS_PER_DOUBLING = 1000;
+
+  /** The rest of a phase that was cut at a loop may end at this fraction of the lower bound. */
+  private static final int REMAINDER_FRACTION = 8;
 
   /** Below this, starting and draining a region would weigh on what is measured in it. */
   private static final long SMALLEST_ADAPTED_BOUND = 1_000_000;
@@ -36,23 +39,29 @@ public final class MarkerDetector {
     most = config.count("pacsim.max-region");
   }
 
-  /** Sets the bounds of a region that starts with this work, after so many measured instructions. */
+  /**
+   * Sets the bounds of a region that starts with this work, after so many measured instructions.
+   */
   public void start(Work first, long instructionsSoFar) {
     long fraction = 1;
-    while (adapts && fraction < SMALLEST_FRACTION && least / (2 * fraction) >= SMALLEST_ADAPTED_BOUND
+    while (adapts
+        && fraction < SMALLEST_FRACTION
+        && least / (2 * fraction) >= SMALLEST_ADAPTED_BOUND
         && instructionsSoFar < most / fraction * REGIONS_PER_DOUBLING) {
       fraction *= 2;
     }
     // The rest of a phase that was cut at a loop is not mixed with the next phase.
     boolean continuesPhase = adapts && !first.slice().isAfter(AT_BARRIER);
-    barrierBound = first.slice().position + least / fraction / (continuesPhase ? Integer.getInteger("t.cont", 8) : 1);
+    barrierBound =
+        first.slice().position + least / fraction / (continuesPhase ? REMAINDER_FRACTION : 1);
     loopBound = first.slice().position + most / fraction;
   }
 
   /** Returns whether a region ends just before this work. */
   public boolean endsBefore(Work next) {
     Slice slice = next.slice();
-    return (slice.isAfter(AT_BARRIER) && slice.position >= barrierBound) || (slice.isAfter(Slice.AFTER_ROUND) && slice.position >= loopBound);
+    return (slice.isAfter(AT_BARRIER) && slice.position >= barrierBound)
+        || (slice.isAfter(Slice.AFTER_ROUND) && slice.position >= loopBound);
   }
 
   /** Returns whether a region that is kept for the detailed model has grown too heavy to go on. */

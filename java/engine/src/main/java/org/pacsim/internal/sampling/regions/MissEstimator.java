@@ -30,14 +30,17 @@ public final class MissEstimator {
     l2Cycles = EXPOSED * config.number("l2.latency");
     l3Cycles = EXPOSED * config.number("l3.latency");
     double lineTime = Configuration.LINE_BYTES / config.number("dram.bandwidth");
-    dramCycles = config.number("core.frequency") * Math.max(EXPOSED * config.number("dram.latency"), lineTime * config.cores() / 2);
+    dramCycles =
+        config.number("core.frequency")
+            * Math.max(EXPOSED * config.number("dram.latency"), lineTime * config.cores() / 2);
   }
 
   /** Returns the cycles that the slice's data is likely to add. */
   public double stallCycles(Work work) {
     double cycles = work.slice().footprint.entries() * l2Cycles;
     for (long line : work.slice().sampledLines) {
-      // The sampled lines of an array are about 32 apart, so this spreads them evenly over the sets.
+      // The sampled lines of an array are about 32 apart, so this spreads them evenly over the
+      // sets.
       long key = (line & Long.MAX_VALUE) / SAMPLING + (line % SAMPLING << 40);
       boolean inShared = sharedCache.access(key & Long.MAX_VALUE);
       boolean inPrivate = privateCaches[work.core()].access(key & Long.MAX_VALUE);

@@ -12,7 +12,13 @@ import org.pacsim.internal.support.Vector;
  * @param coupled whether its threads cannot be timed one by one, as when they share cores
  * @param span the picoseconds of its critical path at a nominal speed, sleeps aside
  */
-public record Region(long marker, long instructions, List<Region.Strand> threads, Hardware hardware, boolean coupled, double span) {
+public record Region(
+    long marker,
+    long instructions,
+    List<Region.Strand> threads,
+    Hardware hardware,
+    boolean coupled,
+    double span) {
   /**
    * One thread's part of a region. Times are in picoseconds, on the longest chain of dependences
    * that leads to its last instruction.
@@ -23,8 +29,16 @@ public record Region(long marker, long instructions, List<Region.Strand> threads
    * @param ancestors one bit for each of the region's threads that it waited for, and itself
    * @param direction its basic block vector, projected and scaled to unit length
    */
-  public record Strand(int id, int core, long instructions, double work, double sleep, double leadingSleep,
-      long ancestors, Cause firstWait, Vector direction) {}
+  public record Strand(
+      int id,
+      int core,
+      long instructions,
+      double work,
+      double sleep,
+      double leadingSleep,
+      long ancestors,
+      Cause firstWait,
+      Vector direction) {}
 
   public long mostInstructions() {
     return threads.stream().mapToLong(Strand::instructions).max().orElse(0);

@@ -45,7 +45,7 @@ public final class RegionBuilder {
   private final Hardware hardware;
   private final Fingerprints fingerprints;
   private final Map<Integer, Strand> strands = new HashMap<>();
-  
+
   private long instructions;
   private long weight;
   private double totalWork;
@@ -91,7 +91,8 @@ public final class RegionBuilder {
     weight += work.weight();
     totalWork += work.instructions() * NOMINAL_CPI * period;
     longestWork = Math.max(longestWork, strand.work);
-    longestSleep = Math.max(longestSleep, strand.sleep + (strands.size() == 1 ? strand.leadingSleep : 0));
+    longestSleep =
+        Math.max(longestSleep, strand.sleep + (strands.size() == 1 ? strand.leadingSleep : 0));
     return simulated;
   }
 
@@ -110,8 +111,10 @@ public final class RegionBuilder {
       Strand other = strand(Point.thread(step.point()));
       long index = Point.ordinal(step.point()) - other.firstOrdinal;
       Stamp stamp = index < 0 ? new Stamp(0, 0, 1L << other.index) : other.stamps.get((int) index);
-      // A lock handed over within the region ties nobody down: the simulation may order it otherwise.
-      boolean binds = step.kind() == Step.Kind.AWAIT || Point.ordinal(step.argument()) < other.firstOrdinal;
+      // A lock handed over within the region ties nobody down: the simulation may order it
+      // otherwise.
+      boolean binds =
+          step.kind() == Step.Kind.AWAIT || Point.ordinal(step.argument()) < other.firstOrdinal;
       strand.ancestors |= binds ? stamp.ancestors() : 0;
       if (stamp.work() + stamp.sleep() > strand.work + strand.sleep) {
         strand.work = stamp.work();
@@ -128,7 +131,9 @@ public final class RegionBuilder {
     return weight;
   }
 
-  /** Returns the picoseconds of work on the critical path so far, or on the cores if that is more. */
+  /**
+   * Returns the picoseconds of work on the critical path so far, or on the cores if that is more.
+   */
   public double span() {
     return Math.max(longestWork, totalWork / hardware.frequencies().size());
   }
@@ -142,16 +147,31 @@ public final class RegionBuilder {
     List<Strand> byId = new ArrayList<>(strands.values());
     byId.sort(Comparator.comparingInt(strand -> strand.id));
     double span = span();
-    long busy = byId.stream().filter(strand -> strand.instructions * 100 * byId.size() > instructions).count();
-    boolean coupled = byId.size() > Long.SIZE || span > longestWork * 1.01 || busy > 2L * hardware.frequencies().size();
+    long busy =
+        byId.stream()
+            .filter(strand -> strand.instructions * 100 * byId.size() > instructions)
+            .count();
+    boolean coupled =
+        byId.size() > Long.SIZE
+            || span > longestWork * 1.01
+            || busy > 2L * hardware.frequencies().size();
     List<Region.Strand> threads = new ArrayList<>();
     for (Strand strand : byId) {
       long ancestors = 0;
       for (int i = 0; !coupled && i < byId.size(); i++) {
         ancestors |= (strand.ancestors >>> byId.get(i).index & 1) << i;
       }
-      threads.add(new Region.Strand(strand.id, strand.core, strand.instructions, strand.work, strand.sleep,
-          strand.leadingSleep, ancestors, strand.firstWait == null ? Cause.WAIT_CORE : strand.firstWait, Vector.of(strand.bbv).unit()));
+      threads.add(
+          new Region.Strand(
+              strand.id,
+              strand.core,
+              strand.instructions,
+              strand.work,
+              strand.sleep,
+              strand.leadingSleep,
+              ancestors,
+              strand.firstWait == null ? Cause.WAIT_CORE : strand.firstWait,
+              Vector.of(strand.bbv).unit()));
     }
     return new Region(marker, instructions, threads, hardware, coupled, span);
   }

@@ -33,7 +33,8 @@ public final class SampleRunner implements AutoCloseable {
 
   private final class Worker {
     final Warmup warmup = run.newWarmup();
-    final @Nullable ExecutorService executor = run.experiment.jobs() > 1 ? Workers.single("pacsim-detail") : null;
+    final @Nullable ExecutorService executor =
+        run.experiment.jobs() > 1 ? Workers.single("pacsim-detail") : null;
     private @Nullable Machine machine;
 
     Machine machine() {
@@ -72,10 +73,14 @@ public final class SampleRunner implements AutoCloseable {
     worker.warmup.skip(work);
     if (worker.warmup.isFull()) {
       Consumer<Machine> warming = worker.warmup.take();
-      Future<?> unused = submit(worker, MOST_QUEUED_WEIGHT / 4, () -> {
-        HostTimes.time(run.times.warmup, () -> warming.accept(worker.machine()));
-        return worker;
-      });
+      Future<?> unused =
+          submit(
+              worker,
+              MOST_QUEUED_WEIGHT / 4,
+              () -> {
+                HostTimes.time(run.times.warmup, () -> warming.accept(worker.machine()));
+                return worker;
+              });
     }
   }
 
@@ -83,12 +88,16 @@ public final class SampleRunner implements AutoCloseable {
   public Future<Measurement> simulate(List<Work> works, Hardware hardware) {
     Worker chosen = workers.get(samples++ % workers.size());
     Consumer<Machine> warming = chosen.warmup.take();
-    Future<Measurement> result = submit(chosen, works.stream().mapToLong(Work::weight).sum(), () -> {
-      Machine machine = chosen.machine();
-      machine.apply(hardware);
-      HostTimes.time(run.times.warmup, () -> warming.accept(machine));
-      return HostTimes.timed(run.times.detail, () -> measure(machine, works));
-    });
+    Future<Measurement> result =
+        submit(
+            chosen,
+            works.stream().mapToLong(Work::weight).sum(),
+            () -> {
+              Machine machine = chosen.machine();
+              machine.apply(hardware);
+              HostTimes.time(run.times.warmup, () -> warming.accept(machine));
+              return HostTimes.timed(run.times.detail, () -> measure(machine, works));
+            });
     for (Worker worker : workers) {
       for (int i = 0; worker != chosen && i < works.size(); i++) {
         skip(worker, works.get(i));
@@ -111,7 +120,8 @@ public final class SampleRunner implements AutoCloseable {
       return CompletableFuture.completedFuture(HostTimes.timed(run.times.besidesAnalysis, task));
     }
     while (unfinished.size() >= QUEUED_PER_WORKER * workers.size()
-        || (!unfinished.isEmpty() && weight + unfinished.stream().mapToLong(Task::weight).sum() > MOST_QUEUED_WEIGHT)) {
+        || (!unfinished.isEmpty()
+            && weight + unfinished.stream().mapToLong(Task::weight).sum() > MOST_QUEUED_WEIGHT)) {
       await(unfinished.removeFirst().result());
     }
     Future<T> result = worker.executor.submit(task::get);

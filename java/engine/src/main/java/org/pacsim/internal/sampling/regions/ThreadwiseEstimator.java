@@ -37,7 +37,9 @@ public final class ThreadwiseEstimator {
     if (region.coupled() || samples.stream().anyMatch(sample -> sample.region().coupled())) {
       return Estimate.scaled(region, samples, slowness * region.span());
     }
-    double prior = PRIOR * samples.stream().mapToDouble(sample -> sample.region().span()).sum() + Double.MIN_NORMAL;
+    double prior =
+        PRIOR * samples.stream().mapToDouble(sample -> sample.region().span()).sum()
+            + Double.MIN_NORMAL;
     List<Vector> stacks = new ArrayList<>();
     for (Region.Strand thread : region.threads()) {
       double measured = prior * slowness;
@@ -62,11 +64,13 @@ public final class ThreadwiseEstimator {
     Region.Strand best = other.threads().get(0);
     double nearest = Double.MAX_VALUE;
     for (Region.Strand candidate : other.threads()) {
-      double distance = thread.direction().distance(candidate.direction())
-          + Math.abs(share(region, thread) - share(other, candidate))
-          + Math.abs(thread.work() / (region.span() + 1) - candidate.work() / (other.span() + 1))
-          + (coreKinds[thread.core()] == coreKinds[candidate.core()] ? 0 : 1)
-          + (thread.id() == candidate.id() ? 0 : LOYALTY);
+      double distance =
+          thread.direction().distance(candidate.direction())
+              + Math.abs(share(region, thread) - share(other, candidate))
+              + Math.abs(
+                  thread.work() / (region.span() + 1) - candidate.work() / (other.span() + 1))
+              + (coreKinds[thread.core()] == coreKinds[candidate.core()] ? 0 : 1)
+              + (thread.id() == candidate.id() ? 0 : LOYALTY);
       if (distance < nearest) {
         nearest = distance;
         best = candidate;

@@ -37,9 +37,9 @@ public final class Timeline {
   private final double[] counts = new double[Counter.COUNT];
   private final double[] busy;
   private final ThreadProgress progress;
- private final Map<Integer, Long> instructions = new HashMap<>();
- private long total;
- private long detailedInstructions;
+  private final Map<Integer, Long> instructions = new HashMap<>();
+  private long total;
+  private long detailedInstructions;
   private double now;
 
   /** No thread goes on before this time. */
@@ -64,7 +64,9 @@ public final class Timeline {
     return busy.clone();
   }
 
-  /** Makes the next region start after everything so far, as after a gap in the region of interest. */
+  /**
+   * Makes the next region start after everything so far, as after a gap in the region of interest.
+   */
   public void breakOff() {
     floor = now;
   }
@@ -84,7 +86,10 @@ public final class Timeline {
     for (int i = 0; i < ready.length; i++) {
       Region.Strand thread = threads.get(i);
       if (thread.instructions() > 0 || estimate.stacks().get(i).sum() > 0) {
-        run(thread, estimate.together() ? all : latest(ready, thread.ancestors()), estimate.stacks().get(i));
+        run(
+            thread,
+            estimate.together() ? all : latest(ready, thread.ancestors()),
+            estimate.stacks().get(i));
       }
       now = Math.max(now, ready[i]);
     }
@@ -95,7 +100,15 @@ public final class Timeline {
     }
     estimate.counts().addTo(counts, 1);
     detailedInstructions += mode == Mode.DETAILED ? region.instructions() : 0;
-    rows.add(new Outcome.Row(region.marker(), cluster, mode, region.instructions(), start, now - start, region.hardware().meanFrequency()));
+    rows.add(
+        new Outcome.Row(
+            region.marker(),
+            cluster,
+            mode,
+            region.instructions(),
+            start,
+            now - start,
+            region.hardware().meanFrequency()));
     return now - start;
   }
 
@@ -119,6 +132,13 @@ public final class Timeline {
   public Outcome outcome() {
     SortedMap<Integer, Vector> stacks = new TreeMap<>();
     tracks.forEach((id, track) -> stacks.put(id, Vector.of(track.stack)));
-    return new Outcome(now, OptionalDouble.empty(), detailedInstructions, Vector.of(counts), stacks, rows, Map.of());
+    return new Outcome(
+        now,
+        OptionalDouble.empty(),
+        detailedInstructions,
+        Vector.of(counts),
+        stacks,
+        rows,
+        Map.of());
   }
 }

@@ -28,15 +28,20 @@ final class CantorPattern implements TimeBased.Pattern {
     steps = stepsAt(0);
   }
 
-  /** Returns the n-th gap of a Cantor interval, from 1, in detailed intervals: 1, 3, 1, 9, 1, 3, 1. */
+  /**
+   * Returns the n-th gap of a Cantor interval, from 1, in detailed intervals: 1, 3, 1, 9, 1, 3, 1.
+   */
   static long gap(long n) {
     return Math.round(Math.pow(3, Long.numberOfTrailingZeros(n)));
   }
 
   /** Equations 2 and 3, with the time so far for the run's length, which nobody knows yet. */
   private int stepsAt(long now) {
-    double derived = Math.ceil(Math.log(Math.max(1, (double) now / INTERVALS / detailed)) / Math.log(3));
-    return configuredSteps > 0 ? configuredSteps : (int) Math.max(FEWEST_STEPS, Math.min(MOST_STEPS, derived));
+    double derived =
+        Math.ceil(Math.log(Math.max(1, (double) now / INTERVALS / detailed)) / Math.log(3));
+    return configuredSteps > 0
+        ? configuredSteps
+        : (int) Math.max(FEWEST_STEPS, Math.min(MOST_STEPS, derived));
   }
 
   @Override

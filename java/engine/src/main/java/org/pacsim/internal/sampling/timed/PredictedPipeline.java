@@ -12,13 +12,20 @@ record PredictedPipeline(Speeds.Prediction predicted, boolean warms) implements 
   private static final long SKIPPING_STEP = 20_000_000;
 
   @Override
-  public void run(SimulatedThread thread, int number, Machine machine, int untilOffset, long untilTime) {
+  public void run(
+      SimulatedThread thread, int number, Machine machine, int untilOffset, long untilTime) {
     Core core = machine.core(number);
     Speeds.Speed speed = predicted.of(thread.id);
     double scale = core.clock().period() / speed.instructions();
     double each = Math.max(1, speed.cycles().sum() * scale);
     int start = thread.offset();
-    int end = start + (int) Math.max(1, Math.min(untilOffset - start, Math.ceil((untilTime - core.commitTime()) / each)));
+    int end =
+        start
+            + (int)
+                Math.max(
+                    1,
+                    Math.min(
+                        untilOffset - start, Math.ceil((untilTime - core.commitTime()) / each)));
     if (warms) {
       DetailCursor cursor = thread.cursor();
       machine.shared().setTimed(false);

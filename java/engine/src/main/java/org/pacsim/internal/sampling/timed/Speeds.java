@@ -47,14 +47,17 @@ final class Speeds {
 
   void add(long end, Measurement measured, Hardware hardware) {
     Map<Integer, Speed> threads = new TreeMap<>();
-    measured.threads().forEach((id, thread) -> {
-      if (thread.instructions() > 0) {
-        double[] cycles = new double[Cause.COUNT];
-        thread.stack().addTo(cycles, hardware.frequencies().get(thread.core()) / 1e12);
-        Arrays.fill(cycles, Cause.WAIT_BARRIER.index(), cycles.length, 0);
-        threads.put(id, new Speed(thread.instructions(), Vector.of(cycles)));
-      }
-    });
+    measured
+        .threads()
+        .forEach(
+            (id, thread) -> {
+              if (thread.instructions() > 0) {
+                double[] cycles = new double[Cause.COUNT];
+                thread.stack().addTo(cycles, hardware.frequencies().get(thread.core()) / 1e12);
+                Arrays.fill(cycles, Cause.WAIT_BARRIER.index(), cycles.length, 0);
+                threads.put(id, new Speed(thread.instructions(), Vector.of(cycles)));
+              }
+            });
     intervals.addFirst(new Interval(end, measured.counts(), threads));
     if (intervals.size() > MOST_KEPT) {
       intervals.removeLast();
@@ -66,16 +69,23 @@ final class Speeds {
     Map<Integer, Speed> threads = new TreeMap<>();
     double[] counts = new double[Counter.COUNT];
     for (Interval interval : intervals) {
-      if (interval.end() <= since && interval != intervals.getFirst()) {
+      if (interval.end() <= since && interval.end() < intervals.getFirst().end()) {
         break;
       }
       interval.counts().addTo(counts, 1);
       interval.threads().forEach((id, speed) -> threads.merge(id, speed, Speed::plus));
     }
-    Optional<Speed> all = threads.values().stream().reduce(Speed::plus).filter(speed -> speed.instructions() >= FEWEST_INSTRUCTIONS);
+    Optional<Speed> all =
+        threads.values().stream()
+            .reduce(Speed::plus)
+            .filter(speed -> speed.instructions() >= FEWEST_INSTRUCTIONS);
     if (all.isPresent()) {
       threads.values().removeIf(speed -> speed.instructions() < FEWEST_INSTRUCTIONS);
-      last = new Prediction(threads, all.get(), Vector.zeros(Counter.COUNT).plus(Vector.of(counts), 1.0 / all.get().instructions()));
+      last =
+          new Prediction(
+              threads,
+              all.get(),
+              Vector.zeros(Counter.COUNT).plus(Vector.of(counts), 1.0 / all.get().instructions()));
     }
     return last;
   }

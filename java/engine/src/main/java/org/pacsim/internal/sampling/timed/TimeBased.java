@@ -37,7 +37,6 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
     Map<String, Object> details();
   }
 
-  private final Run run;
   private final Pattern pattern;
   private final ContinuousRun machine;
   private final Speeds speeds = new Speeds();
@@ -52,7 +51,6 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
   private boolean running = true;
 
   TimeBased(Run run, Pattern pattern) {
-    this.run = run;
     this.pattern = pattern;
     machine = new ContinuousRun(run, this);
     String name = run.experiment.warmup();
@@ -65,7 +63,8 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
   }
 
   public static Method periodic(Run run) {
-    return new TimeBased(run, new PeriodicPattern(run.config(), run.experiment.warmup().equals("functional")));
+    return new TimeBased(
+        run, new PeriodicPattern(run.config(), run.experiment.warmup().equals("functional")));
   }
 
   @Override
@@ -89,13 +88,17 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
       long gap = pattern.nextGap(now);
       long warming = warmsInGaps ? Math.min(gap, pattern.warming()) : 0;
       Speeds.Prediction predicted = speeds.predict(now - pattern.lookBack(gap));
-      long skipped = cross(Mode.FAST_FORWARD, new PredictedPipeline(predicted, false), gap - warming).instructions();
+      long skipped =
+          cross(Mode.FAST_FORWARD, new PredictedPipeline(predicted, false), gap - warming)
+              .instructions();
       machine.warm(warmup.take());
-      skipped += cross(Mode.WARM_UP, new PredictedPipeline(predicted, true), warming).instructions();
+      skipped +=
+          cross(Mode.WARM_UP, new PredictedPipeline(predicted, true), warming).instructions();
       predicted.countsPerInstruction().addTo(counts, (double) skipped);
     }
     Measurement whole = new Measurement(Vector.of(counts), machine.measurement().threads());
-    return Outcome.of((double) machine.runtime(), whole, detailedInstructions, rows).with(OptionalDouble.empty(), pattern.details());
+    return Outcome.of((double) machine.runtime(), whole, detailedInstructions, rows)
+        .with(OptionalDouble.empty(), pattern.details());
   }
 
   /** Runs one interval, and returns what it added. */
@@ -110,7 +113,15 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
     Measurement after = machine.measurement();
     Measurement added = after.since(before);
     before = after;
-    addRow(new Outcome.Row(0, -1, newMode, added.instructions(), (double) now, (double) (end - now), machine.hardware().meanFrequency()));
+    addRow(
+        new Outcome.Row(
+            0,
+            -1,
+            newMode,
+            added.instructions(),
+            (double) now,
+            (double) (end - now),
+            machine.hardware().meanFrequency()));
     now = end;
     return added;
   }
@@ -119,7 +130,16 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
   private void addRow(Outcome.Row row) {
     Outcome.Row last = rows.isEmpty() ? null : rows.get(rows.size() - 1);
     if (last != null && last.instructions() == 0 && row.instructions() == 0) {
-      rows.set(rows.size() - 1, new Outcome.Row(0, -1, Mode.FAST_FORWARD, 0, last.start(), last.time() + row.time(), row.frequency()));
+      rows.set(
+          rows.size() - 1,
+          new Outcome.Row(
+              0,
+              -1,
+              Mode.FAST_FORWARD,
+              0,
+              last.start(),
+              last.time() + row.time(),
+              row.frequency()));
     } else {
       rows.add(row);
     }

@@ -19,17 +19,22 @@ public record KMeans(List<Vector> centres, double distortion) {
 
   /** Returns the best of several runs; it has fewer centres if there are fewer distinct points. */
   public static KMeans fit(List<Vector> points, double[] weights, int k, SplittableRandom random) {
-    return IntStream.range(0, STARTS).mapToObj(start -> refine(points, weights, seed(points, weights, k, random)))
-        .min(Comparator.comparingDouble(KMeans::distortion)).orElseThrow();
+    return IntStream.range(0, STARTS)
+        .mapToObj(start -> refine(points, weights, seed(points, weights, k, random)))
+        .min(Comparator.comparingDouble(KMeans::distortion))
+        .orElseThrow();
   }
 
   /** As k-means++ does: far and heavy points are the likeliest. */
-  private static List<Vector> seed(List<Vector> points, double[] weights, int k, SplittableRandom random) {
+  private static List<Vector> seed(
+      List<Vector> points, double[] weights, int k, SplittableRandom random) {
     List<Vector> centres = new ArrayList<>();
     double[] squares = new double[points.size()];
     Arrays.fill(squares, Float.MAX_VALUE);
     while (centres.size() < k) {
-      double left = random.nextDouble() * IntStream.range(0, squares.length).mapToDouble(i -> squares[i] * weights[i]).sum();
+      double left =
+          random.nextDouble()
+              * IntStream.range(0, squares.length).mapToDouble(i -> squares[i] * weights[i]).sum();
       if (left == 0 && !centres.isEmpty()) {
         break;
       }
@@ -39,7 +44,8 @@ public record KMeans(List<Vector> centres, double distortion) {
       }
       Vector centre = points.get(chosen);
       centres.add(centre);
-      Arrays.setAll(squares, i -> Math.min(squares[i], Math.pow(points.get(i).distance(centre), 2)));
+      Arrays.setAll(
+          squares, i -> Math.min(squares[i], Math.pow(points.get(i).distance(centre), 2)));
     }
     return centres;
   }
@@ -57,8 +63,13 @@ public record KMeans(List<Vector> centres, double distortion) {
         masses[cluster] += weights[i];
         squares += weights[i] * Math.pow(points.get(i).distance(fit.centres.get(cluster)), 2);
       }
-      List<Vector> moved = IntStream.range(0, sums.length).filter(cluster -> masses[cluster] > 0)
-          .mapToObj(cluster -> Vector.zeros(dimensions).plus(Vector.of(sums[cluster]), 1 / masses[cluster])).toList();
+      List<Vector> moved =
+          IntStream.range(0, sums.length)
+              .filter(cluster -> masses[cluster] > 0)
+              .mapToObj(
+                  cluster ->
+                      Vector.zeros(dimensions).plus(Vector.of(sums[cluster]), 1 / masses[cluster]))
+              .toList();
       double distortion = squares / Arrays.stream(masses).sum();
       boolean settled = distortion >= fit.distortion * (1 - 1e-4);
       fit = new KMeans(moved, distortion);
@@ -86,13 +97,19 @@ public record KMeans(List<Vector> centres, double distortion) {
   public double bic(List<Vector> points, double[] weights) {
     double[] shares = new double[centres.size()];
     double total = Arrays.stream(weights).sum();
-    IntStream.range(0, points.size()).forEach(i -> shares[clusterOf(points.get(i))] += weights[i] / total);
+    IntStream.range(0, points.size())
+        .forEach(i -> shares[clusterOf(points.get(i))] += weights[i] / total);
     int n = points.size();
     int dimensions = points.get(0).toArray().length;
     // Identical points would have no variance and an endless likelihood.
     double variance = Math.max(distortion, 1e-12) / dimensions;
-    double likelihood = n * Arrays.stream(shares).filter(share -> share > 0).map(share -> share * Math.log(share)).sum()
-        - n * dimensions / 2.0 * (Math.log(2 * Math.PI * variance) + 1);
+    double likelihood =
+        n
+                * Arrays.stream(shares)
+                    .filter(share -> share > 0)
+                    .map(share -> share * Math.log(share))
+                    .sum()
+            - n * dimensions / 2.0 * (Math.log(2 * Math.PI * variance) + 1);
     return likelihood - centres.size() * (dimensions + 1) / 2.0 * Math.log(n);
   }
 }

@@ -25,10 +25,26 @@ public final class Survey {
    * @param sleep what sleeps add to that
    * @param afterGap whether a region of interest starts with it
    */
-  public record Piece(long first, long end, long instructions, double span, double sleep, long marker, boolean afterBarrier, boolean afterGap) {
+  public record Piece(
+      long first,
+      long end,
+      long instructions,
+      double span,
+      double sleep,
+      long marker,
+      boolean afterBarrier,
+      boolean afterGap) {
     /** Returns this piece with the next. */
     public Piece plus(Piece next) {
-      return new Piece(first, next.end, instructions + next.instructions, span + next.span, sleep + next.sleep, marker, afterBarrier, afterGap);
+      return new Piece(
+          first,
+          next.end,
+          instructions + next.instructions,
+          span + next.span,
+          sleep + next.sleep,
+          marker,
+          afterBarrier,
+          afterGap);
     }
 
     public boolean startsInterval() {
@@ -36,7 +52,6 @@ public final class Survey {
     }
   }
 
-  private final Run run;
   private final Fingerprints fingerprints = new Fingerprints(true);
   private final Hardware hardware;
   private final Timeline timeline;
@@ -45,16 +60,17 @@ public final class Survey {
   private Piece opening = new Piece(0, 0, 0, 0, 0, 0, false, true);
 
   private Survey(Run run) {
-    this.run = run;
     hardware = Hardware.of(Configuration.of(run.config().cores(), List.of()));
     timeline = new Timeline(run.config().cores());
   }
 
   /**
-   * Reads the run's workload. A piece ends at the first marker after some instructions, and at every
-   * barrier if asked. A listener hears of each work, and whether it starts an inter-barrier region.
+   * Reads the run's workload. A piece ends at the first marker after some instructions, and at
+   * every barrier if asked. A listener hears of each work, and whether it starts an inter-barrier
+   * region.
    */
-  public static List<Piece> of(Run run, long instructions, boolean atBarriers, BiConsumer<Work, Boolean> listener) {
+  public static List<Piece> of(
+      Run run, long instructions, boolean atBarriers, BiConsumer<Work, Boolean> listener) {
     Survey survey = new Survey(run);
     long last = 0;
     for (Work work = run.workload.next(); work != null; work = run.workload.next()) {
@@ -72,7 +88,8 @@ public final class Survey {
     List<Piece> intervals = new ArrayList<>();
     for (Piece piece : pieces) {
       int last = intervals.size() - 1;
-      if (piece.afterGap() || (piece.afterBarrier() && intervals.get(last).instructions() >= leastInstructions)) {
+      if (piece.afterGap()
+          || (piece.afterBarrier() && intervals.get(last).instructions() >= leastInstructions)) {
         intervals.add(piece);
       } else {
         intervals.set(last, intervals.get(last).plus(piece));
@@ -84,14 +101,26 @@ public final class Survey {
   private boolean add(Work work, long instructions, boolean atBarriers) {
     boolean afterGap = builder == null;
     boolean afterBarrier = atBarriers && work.afterBarrier();
-    if (builder != null && (!work.measured() || afterBarrier || (MarkerDetector.isMarker(work) && builder.instructions() >= instructions))) {
+    if (builder != null
+        && (!work.measured()
+            || afterBarrier
+            || (MarkerDetector.isMarker(work) && builder.instructions() >= instructions))) {
       close(work.slice().number);
     }
     if (!work.measured()) {
       return false;
     }
     if (builder == null) {
-      opening = new Piece(work.slice().number, 0, 0, 0, 0, MarkerDetector.markerOf(work), afterBarrier, afterGap);
+      opening =
+          new Piece(
+              work.slice().number,
+              0,
+              0,
+              0,
+              0,
+              MarkerDetector.markerOf(work),
+              afterBarrier,
+              afterGap);
       builder = new RegionBuilder(opening.marker(), hardware, fingerprints);
     }
     builder.add(work);
@@ -104,10 +133,19 @@ public final class Survey {
       if (opening.afterGap()) {
         timeline.breakOff();
       }
-      boolean sleeps = region.threads().stream().anyMatch(thread -> thread.sleep() + thread.leadingSleep() > 0);
+      boolean sleeps =
+          region.threads().stream().anyMatch(thread -> thread.sleep() + thread.leadingSleep() > 0);
       double time = timeline.add(region, Estimate.nominal(region), -1, Mode.FAST_FORWARD);
-      pieces.add(new Piece(opening.first(), end, region.instructions(), region.span(), sleeps ? Math.max(0, time - region.span()) : 0,
-          opening.marker(), opening.afterBarrier(), opening.afterGap()));
+      pieces.add(
+          new Piece(
+              opening.first(),
+              end,
+              region.instructions(),
+              region.span(),
+              sleeps ? Math.max(0, time - region.span()) : 0,
+              opening.marker(),
+              opening.afterBarrier(),
+              opening.afterGap()));
       builder = null;
     }
   }

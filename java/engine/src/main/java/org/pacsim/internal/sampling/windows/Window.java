@@ -16,8 +16,10 @@ import org.pacsim.internal.support.Json;
 public record Window(long lead, long first, long end) {
   /** Returns the window of a stretch, with the pieces before it that hold some instructions. */
   public static Window of(Survey.Piece stretch, List<Survey.Piece> pieces, long leadInstructions) {
-    int index = Collections.binarySearch(pieces, stretch, Comparator.comparingLong(Survey.Piece::first));
-    for (long instructions = 0; instructions < leadInstructions && !pieces.get(index).afterGap(); ) {
+    int index =
+        Collections.binarySearch(pieces, stretch, Comparator.comparingLong(Survey.Piece::first));
+    for (long instructions = 0;
+        instructions < leadInstructions && !pieces.get(index).afterGap(); ) {
       instructions += pieces.get(--index).instructions();
     }
     return new Window(pieces.get(index).first(), stretch.first(), stretch.end());

@@ -52,7 +52,8 @@ public final class WindowSimulator {
   private final HostTimes times;
   private final Deque<Reused> idle = new java.util.concurrent.ConcurrentLinkedDeque<>();
 
-  public WindowSimulator(Capture capture, Experiment experiment, Map<Integer, Integer> placement, HostTimes times) {
+  public WindowSimulator(
+      Capture capture, Experiment experiment, Map<Integer, Integer> placement, HostTimes times) {
     this.capture = capture;
     this.experiment = experiment;
     this.placement = placement;
@@ -60,7 +61,8 @@ public final class WindowSimulator {
   }
 
   public static WindowSimulator of(Run run) {
-    return new WindowSimulator(run.capture().orElseThrow(), run.experiment, run.totals().placement(), run.times);
+    return new WindowSimulator(
+        run.capture().orElseThrow(), run.experiment, run.totals().placement(), run.times);
   }
 
   /** Simulates windows on the run's executor, and returns their measurements in order. */
@@ -68,10 +70,19 @@ public final class WindowSimulator {
     WindowSimulator simulator = of(run);
     Measurement[] measured = new Measurement[windows.size()];
     AtomicLong done = new AtomicLong();
-    HostTimes.time(run.times.besidesAnalysis, () -> run.surroundings.executor().run(windows.stream().map(window -> simulator.task(window, run::isStopped)).toList(), (index, result) -> {
-      measured[index] = Measurement.fromJson(result);
-      run.progress.update(done.addAndGet(measured[index].instructions()), Mode.DETAILED);
-    }, run::isStopped));
+    HostTimes.time(
+        run.times.besidesAnalysis,
+        () ->
+            run.surroundings
+                .executor()
+                .run(
+                    windows.stream().map(window -> simulator.task(window, run::isStopped)).toList(),
+                    (index, result) -> {
+                      measured[index] = Measurement.fromJson(result);
+                      run.progress.update(
+                          done.addAndGet(measured[index].instructions()), Mode.DETAILED);
+                    },
+                    run::isStopped));
     run.failIfStopped();
     return List.of(measured);
   }
@@ -80,8 +91,17 @@ public final class WindowSimulator {
     return new Executor.Task() {
       @Override
       public Map<String, Object> describe() {
-        return Json.object("kind", TASK, "capture", capture.path().toAbsolutePath().toString(), "experiment", experiment.toJson(),
-            "placement", new TreeMap<>(placement), "window", window.toJson());
+        return Json.object(
+            "kind",
+            TASK,
+            "capture",
+            capture.path().toAbsolutePath().toString(),
+            "experiment",
+            experiment.toJson(),
+            "placement",
+            new TreeMap<>(placement),
+            "window",
+            window.toJson());
       }
 
       @Override
@@ -95,18 +115,36 @@ public final class WindowSimulator {
   public static Map<String, Object> runTask(Fields task, Capture capture, Experiment experiment) {
     Map<Integer, Integer> placement = new HashMap<>();
     Fields cores = task.object("placement");
-    cores.map().keySet().forEach(id -> placement.put(Integer.valueOf(id.toString()), (int) cores.whole(id.toString())));
-    return new WindowSimulator(capture, experiment, placement, new HostTimes()).simulate(Window.fromJson(task.object("window")), () -> false).toJson();
+    cores
+        .map()
+        .keySet()
+        .forEach(
+            id -> placement.put(Integer.valueOf(id.toString()), (int) cores.whole(id.toString())));
+    return new WindowSimulator(capture, experiment, placement, new HostTimes())
+        .simulate(Window.fromJson(task.object("window")), () -> false)
+        .toJson();
   }
 
   /** Throws a {@link CancellationException} as soon as it is cancelled. */
   public Measurement simulate(Window window, BooleanSupplier cancelled) {
     Reused reused = idle.pollFirst();
-    Reused mine = reused != null ? reused : new Reused(new HashMap<>(), Warmup.retention(experiment.warmup(), experiment.config()));
+    Reused mine =
+        reused != null
+            ? reused
+            : new Reused(
+                new HashMap<>(), Warmup.retention(experiment.warmup(), experiment.config()));
     Machine machine = new Machine(experiment.config(), mine.decoders());
-    HostTimes.time(times.warmup, () -> mine.retention().ifPresent(retention ->
-        FootprintWarmup.replay(FootprintWarmup.select(usesBefore(window.lead()), retention), machine)));
-    Measurement measured = HostTimes.timed(times.detail, () -> simulate(machine, window, cancelled));
+    HostTimes.time(
+        times.warmup,
+        () ->
+            mine.retention()
+                .ifPresent(
+                    retention ->
+                        FootprintWarmup.replay(
+                            FootprintWarmup.select(usesBefore(window.lead()), retention),
+                            machine)));
+    Measurement measured =
+        HostTimes.timed(times.detail, () -> simulate(machine, window, cancelled));
     idle.addFirst(mine);
     return measured;
   }
@@ -135,7 +173,9 @@ public final class WindowSimulator {
   }
 
   private Measurement simulate(Machine machine, Window window, BooleanSupplier cancelled) {
-    Workload workload = new Workload(capture.replayFrom(window.lead(), LEARNING_CHUNKS), experiment.config().cores(), false);
+    Workload workload =
+        new Workload(
+            capture.replayFrom(window.lead(), LEARNING_CHUNKS), experiment.config().cores(), false);
     workload.placeBy(this::coreOf);
     Work work = workload.next();
     while (work != null && work.slice().number < window.lead()) {
@@ -149,7 +189,8 @@ public final class WindowSimulator {
           throw new CancellationException();
         }
         // Sleeps are known exactly from the survey, so the sample leaves them out.
-        scheduler.add(experiment.method().equals("barrier-intervals") ? work : work.withoutSleeps());
+        scheduler.add(
+            experiment.method().equals("barrier-intervals") ? work : work.withoutSleeps());
         scheduler.runUntil(Scheduler.NEVER);
       }
       scheduler.finish();

@@ -33,14 +33,15 @@ public final class Capture implements AutoCloseable {
   private final Fields header;
   private final int chunks;
   private final Ending ending;
- private @Nullable StreamParser allBlocks;
+  private @Nullable StreamParser allBlocks;
 
   private Capture(Path path, FileChannel channel) throws IOException {
     this.path = path;
     this.channel = channel;
     framing = new Framing(channel);
     if (framing.frames().isEmpty() || kindOf(0) != CaptureFormat.HEADER) {
-      throw new Failure(path + " is not a pacsim capture, or was cut short before its first record");
+      throw new Failure(
+          path + " is not a pacsim capture, or was cut short before its first record");
     }
     header = json(0, CaptureFormat.HEADER).requireFormat(CaptureFormat.VERSION);
     if (cores() < 1 || cores() > MAX_CORES) {
@@ -63,8 +64,10 @@ public final class Capture implements AutoCloseable {
       throw new Failure("cannot open the capture " + path + ": no such file or directory");
     }
     if (!Files.isRegularFile(file)) {
-      throw new Failure(path + " is not a capture: that is a directory made by 'pacsim record'"
-          + (Files.isDirectory(path) ? "" : ", so unpack an archive first"));
+      throw new Failure(
+          path
+              + " is not a capture: that is a directory made by 'pacsim record'"
+              + (Files.isDirectory(path) ? "" : ", so unpack an archive first"));
     }
     try {
       FileChannel channel = FileChannel.open(file);
@@ -80,7 +83,7 @@ public final class Capture implements AutoCloseable {
   }
 
   private int kindOf(int number) {
- return read(framing.frames().get(number).offset() + Integer.BYTES, 1)[0];
+    return read(framing.frames().get(number).offset() + Integer.BYTES, 1)[0];
   }
 
   private Fields json(int number, int kind) {
@@ -90,7 +93,8 @@ public final class Capture implements AutoCloseable {
 
   private ByteReader document(int number, int kind) {
     Framing.Frame frame = framing.frames().get(number);
-    ByteBuffer document = ByteBuffer.wrap(read(frame.offset(), frame.length())).order(ByteOrder.LITTLE_ENDIAN);
+    ByteBuffer document =
+        ByteBuffer.wrap(read(frame.offset(), frame.length())).order(ByteOrder.LITTLE_ENDIAN);
     String place = path + " is damaged: record " + number + ", at byte " + frame.offset();
     if (document.getInt(0) != CaptureFormat.checksum(document.array())) {
       throw new Failure(place + ", fails its checksum");
@@ -98,7 +102,10 @@ public final class Capture implements AutoCloseable {
     if (document.get(Integer.BYTES) != kind || document.getInt(Integer.BYTES + 1) != number) {
       throw new Failure(place + ", is out of sequence");
     }
-    return new ByteReader(document.array(), CaptureFormat.ENVELOPE_BYTES, frame.length() - CaptureFormat.ENVELOPE_BYTES);
+    return new ByteReader(
+        document.array(),
+        CaptureFormat.ENVELOPE_BYTES,
+        frame.length() - CaptureFormat.ENVELOPE_BYTES);
   }
 
   Chunk chunk(int index) {
@@ -154,7 +161,8 @@ public final class Capture implements AutoCloseable {
 
   /** Returns a reader that starts at the chunk of a slice, or some chunks before it. */
   public TraceSource replayFrom(long sliceNumber, int chunksBefore) {
-    return new CaptureReader(this, parserWithAllBlocks(), Math.max(0, chunkOf(sliceNumber) - chunksBefore));
+    return new CaptureReader(
+        this, parserWithAllBlocks(), Math.max(0, chunkOf(sliceNumber) - chunksBefore));
   }
 
   /** Returns the slices before one, newest first. */
@@ -167,7 +175,9 @@ public final class Capture implements AutoCloseable {
       @Override
       public boolean hasNext() {
         for (; left.isEmpty() && index >= 0; index--) {
-          chunk(index).slices(parser, index).stream().filter(slice -> slice.number < sliceNumber).forEach(left::addFirst);
+          chunk(index).slices(parser, index).stream()
+              .filter(slice -> slice.number < sliceNumber)
+              .forEach(left::addFirst);
         }
         return !left.isEmpty();
       }
@@ -190,7 +200,8 @@ public final class Capture implements AutoCloseable {
       for (int index = 0; index < chunks; index++) {
         Framing.Frame frame = framing.frames().get(index + 1);
         int length = Math.min(frame.length() - CaptureFormat.ENVELOPE_BYTES, Chunk.HEAD_BYTES);
-        if (Chunk.hasBlocks(new ByteReader(read(frame.offset() + CaptureFormat.ENVELOPE_BYTES, length)))) {
+        if (Chunk.hasBlocks(
+            new ByteReader(read(frame.offset() + CaptureFormat.ENVELOPE_BYTES, length)))) {
           chunk(index).addBlocksTo(parser);
         }
       }
@@ -209,7 +220,9 @@ public final class Capture implements AutoCloseable {
 
   /** Returns text that tells this capture from others. */
   public String fingerprint() {
-    return bytes() + "-" + HexFormat.of().formatHex(read(framing.frames().get(chunks).offset(), Integer.BYTES));
+    return bytes()
+        + "-"
+        + HexFormat.of().formatHex(read(framing.frames().get(chunks).offset(), Integer.BYTES));
   }
 
   @Override

@@ -15,7 +15,7 @@ import org.pacsim.internal.trace.TraceSource;
 final class CaptureReader implements TraceSource {
   private final Capture capture;
   private final StreamParser parser;
- private final boolean fromStart;
+  private final boolean fromStart;
   private Iterator<Slice> slices = Collections.emptyIterator();
   private int nextChunk;
   private volatile @Nullable String stopped;
@@ -55,7 +55,9 @@ final class CaptureReader implements TraceSource {
   @Override
   public Ending ending() {
     String reason = stopped;
-    return reason == null || nextChunk == capture.chunks() ? capture.ending() : new Ending(-1, reason);
+    return reason == null || nextChunk == capture.chunks()
+        ? capture.ending()
+        : new Ending(-1, reason);
   }
 
   @Override

@@ -54,7 +54,8 @@ public final class CaptureWriter implements AutoCloseable {
       Files.createDirectories(directory);
       Files.deleteIfExists(directory.resolve(CaptureFormat.DATA_FILE));
       Files.deleteIfExists(directory.resolve(CaptureFormat.LISTING_FILE));
-      try (DirectoryStream<Path> calibrations = Files.newDirectoryStream(directory, "livesim-*.json")) {
+      try (DirectoryStream<Path> calibrations =
+          Files.newDirectoryStream(directory, "livesim-*.json")) {
         for (Path calibration : calibrations) {
           Files.delete(calibration);
         }
@@ -66,21 +67,32 @@ public final class CaptureWriter implements AutoCloseable {
       throw Failure.cannot("create " + directory, e);
     }
     requireSpace(0);
-    queue = SingleChronicleQueueBuilder.binary(directory)
-        .rollCycle(RollCycles.FAST_DAILY)
-        .timeProvider(() -> 0)
-        .blockSize(4L * CaptureFormat.MAX_DOCUMENT_BYTES)
-        .build();
+    queue =
+        SingleChronicleQueueBuilder.binary(directory)
+            .rollCycle(RollCycles.FAST_DAILY)
+            .timeProvider(() -> 0)
+            .blockSize(4L * CaptureFormat.MAX_DOCUMENT_BYTES)
+            .build();
     appender = queue.createAppender();
-    append(CaptureFormat.HEADER,
-        Json.object("format", CaptureFormat.VERSION, "command", command, "cores", cores, "unequal_cores", unequalCores));
+    append(
+        CaptureFormat.HEADER,
+        Json.object(
+            "format",
+            CaptureFormat.VERSION,
+            "command",
+            command,
+            "cores",
+            cores,
+            "unequal_cores",
+            unequalCores));
   }
 
   /** Refuses to overwrite anything but an earlier capture, and that only if forced. */
   public static void checkTarget(Path directory, boolean force) {
     if (Files.exists(directory.resolve(CaptureFormat.DATA_FILE))) {
       if (!force) {
-        throw new Failure(directory + " holds a capture already: choose another name, or add --force");
+        throw new Failure(
+            directory + " holds a capture already: choose another name, or add --force");
       }
     } else if (Files.exists(directory)) {
       String[] names = directory.toFile().list();
@@ -95,7 +107,11 @@ public final class CaptureWriter implements AutoCloseable {
   }
 
   public void addSlice(int instructions, byte[] profile, byte[] footprint, byte[] detail) {
-    parts[CaptureFormat.PROFILES].varint(profile.length).varint(footprint.length).varint(detail.length).put(profile);
+    parts[CaptureFormat.PROFILES]
+        .varint(profile.length)
+        .varint(footprint.length)
+        .varint(detail.length)
+        .put(profile);
     parts[CaptureFormat.FOOTPRINTS].put(footprint);
     parts[CaptureFormat.DETAILS].put(detail);
     position += instructions;
@@ -123,7 +139,8 @@ public final class CaptureWriter implements AutoCloseable {
   /** Writes what is left, and how the program ended. */
   public void finish(Ending ending) {
     writeChunk();
-    append(CaptureFormat.TRAILER, Json.object("status", ending.status(), "problem", ending.problem()));
+    append(
+        CaptureFormat.TRAILER, Json.object("status", ending.status(), "problem", ending.problem()));
   }
 
   private void append(int kind, Map<String, Object> fields) {
@@ -133,7 +150,8 @@ public final class CaptureWriter implements AutoCloseable {
 
   private void append(int kind, byte[] body, int length) {
     requireSpace(length);
-    ByteBuffer document = ByteBuffer.allocate(CaptureFormat.ENVELOPE_BYTES + length).order(ByteOrder.LITTLE_ENDIAN);
+    ByteBuffer document =
+        ByteBuffer.allocate(CaptureFormat.ENVELOPE_BYTES + length).order(ByteOrder.LITTLE_ENDIAN);
     document.putInt(0).put((byte) kind).putInt(documents++).put(body, 0, length);
     document.putInt(0, CaptureFormat.checksum(document.array()));
     appender.writeBytes(BytesStore.wrap(document.array()));
@@ -141,7 +159,10 @@ public final class CaptureWriter implements AutoCloseable {
 
   private void requireSpace(int bytes) {
     if (directory.toFile().getUsableSpace() < SPARE_BYTES + bytes) {
-      throw new Failure("the disk that holds " + directory + " is full; what was captured so far can be replayed");
+      throw new Failure(
+          "the disk that holds "
+              + directory
+              + " is full; what was captured so far can be replayed");
     }
   }
 
@@ -152,9 +173,14 @@ public final class CaptureWriter implements AutoCloseable {
     queue.close();
     BackgroundResourceReleaser.releasePendingResources();
     Path file = directory.resolve(CaptureFormat.DATA_FILE);
-    try (FileChannel channel = FileChannel.open(file, StandardOpenOption.READ, StandardOpenOption.WRITE)) {
+    try (FileChannel channel =
+        FileChannel.open(file, StandardOpenOption.READ, StandardOpenOption.WRITE)) {
       long end = new Framing(channel).end();
-      channel.write(ByteBuffer.allocate(Integer.BYTES).order(ByteOrder.LITTLE_ENDIAN).putInt(0, CaptureFormat.END_OF_FILE), end);
+      channel.write(
+          ByteBuffer.allocate(Integer.BYTES)
+              .order(ByteOrder.LITTLE_ENDIAN)
+              .putInt(0, CaptureFormat.END_OF_FILE),
+          end);
       channel.truncate(end + Integer.BYTES);
     } catch (IOException e) {
       throw Failure.cannot("write " + file, e);

@@ -79,9 +79,11 @@ final class Chunk {
     int footprintOffset = 0;
     int detailOffset = 0;
     parser.moveTo(position, (long) index << Integer.SIZE);
-    for (ByteReader in = new ByteReader(parts[CaptureFormat.PROFILES].get()); in.remaining() > 0; ) {
+    for (ByteReader in = new ByteReader(parts[CaptureFormat.PROFILES].get());
+        in.remaining() > 0; ) {
       int profileLength = in.upTo(in.remaining());
-      Part footprint = new Part(footprints, footprintOffset, in.upTo(footprints.size - footprintOffset));
+      Part footprint =
+          new Part(footprints, footprintOffset, in.upTo(footprints.size - footprintOffset));
       Part detail = new Part(details, detailOffset, in.upTo(details.size - detailOffset));
       slices.add(parser.slice(in.section(profileLength), footprint, detail));
       footprintOffset += footprint.length();

@@ -29,7 +29,8 @@ final class ControlPage {
 
   ControlPage(Path file, List<Double> pace, int segmentBytes, int segmentLimit) throws IOException {
     Files.write(file, new byte[BYTES]);
-    try (FileChannel channel = FileChannel.open(file, StandardOpenOption.READ, StandardOpenOption.WRITE)) {
+    try (FileChannel channel =
+        FileChannel.open(file, StandardOpenOption.READ, StandardOpenOption.WRITE)) {
       page = channel.map(FileChannel.MapMode.READ_WRITE, 0, BYTES).order(ByteOrder.LITTLE_ENDIAN);
     }
     page.putInt(VERSION).putInt((int) ProcessHandle.current().pid()).putInt(pace.size());

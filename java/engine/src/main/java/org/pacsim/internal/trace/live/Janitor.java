@@ -17,11 +17,12 @@ final class Janitor implements AutoCloseable {
   private final OutputStream input;
 
   Janitor(Path session) throws IOException {
-    input = new ProcessBuilder("/bin/sh", "-c", SCRIPT, "pacsim-janitor", session.toString())
-        .redirectOutput(ProcessBuilder.Redirect.DISCARD)
-        .redirectError(ProcessBuilder.Redirect.DISCARD)
-        .start()
-        .getOutputStream();
+    input =
+        new ProcessBuilder("/bin/sh", "-c", SCRIPT, "pacsim-janitor", session.toString())
+            .redirectOutput(ProcessBuilder.Redirect.DISCARD)
+            .redirectError(ProcessBuilder.Redirect.DISCARD)
+            .start()
+            .getOutputStream();
   }
 
   void watch(Process program) throws IOException {

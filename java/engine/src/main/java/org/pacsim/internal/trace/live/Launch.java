@@ -25,8 +25,11 @@ public record Launch(List<String> command, List<Double> pace, Optional<Path> too
     } else {
       words.addAll(List.of(Path.of(pinRoot, "pin").toString(), "-follow_execv"));
     }
-    Path library = tool.orElseGet(() -> Installation.library(pinRoot.isEmpty() ? "pacsim.so" : "obj-intel64/pacsim.so"));
-    words.addAll(List.of("-t", library.toAbsolutePath().toString(), "-session", session.toString(), "--"));
+    Path library =
+        tool.orElseGet(
+            () -> Installation.library(pinRoot.isEmpty() ? "pacsim.so" : "obj-intel64/pacsim.so"));
+    words.addAll(
+        List.of("-t", library.toAbsolutePath().toString(), "-session", session.toString(), "--"));
     words.addAll(command);
     ProcessBuilder builder = new ProcessBuilder(words).inheritIO();
     Map<String, String> environment = builder.environment();

@@ -44,7 +44,12 @@ public final class LiveRun implements TraceSource {
   private LiveRun(Launch launch, SessionDirectory directory) throws IOException {
     this.launch = launch;
     this.directory = directory;
-    control = new ControlPage(directory.path().resolve("control"), launch.pace(), SessionDirectory.SEGMENT_BYTES, directory.segments());
+    control =
+        new ControlPage(
+            directory.path().resolve("control"),
+            launch.pace(),
+            SessionDirectory.SEGMENT_BYTES,
+            directory.segments());
     ProcessBuilder builder = launch.under(directory.path());
     janitor = new Janitor(directory.path());
     program = builder.start();
@@ -130,10 +135,15 @@ public final class LiveRun implements TraceSource {
         throw new FrontEndFailed();
       }
       if (lastSlice == null && status <= SIGNALLED) {
-        throw new Failure("the front end could not start the program (status " + status
-            + "); QEMU must be a dynamic build with plugins, which 'pacsim doctor' checks");
+        throw new Failure(
+            "the front end could not start the program (status "
+                + status
+                + "); QEMU must be a dynamic build with plugins, which 'pacsim doctor' checks");
       }
-      problem = status > SIGNALLED ? describeSignal(status - SIGNALLED) : "the program ended without the front end seeing it";
+      problem =
+          status > SIGNALLED
+              ? describeSignal(status - SIGNALLED)
+              : "the program ended without the front end seeing it";
     }
     ending = new Ending(status, problem);
     if (capture != null) {
@@ -144,8 +154,10 @@ public final class LiveRun implements TraceSource {
   private static String describeSignal(int signal) {
     int illegalInstruction = 4;
     String text = "the program was ended by signal " + signal;
-    return signal != illegalInstruction ? text
-        : text + ", an illegal instruction. The built-in host has AVX2 but no AVX-512: build with"
+    return signal != illegalInstruction
+        ? text
+        : text
+            + ", an illegal instruction. The built-in host has AVX2 but no AVX-512: build with"
             + " -march=x86-64-v3 rather than -march=native, or use Intel Pin";
   }
 
@@ -189,7 +201,8 @@ public final class LiveRun implements TraceSource {
   @Override
   public void close() {
     program.destroyForcibly().onExit().join();
-    try (janitor; directory) {
+    try (janitor;
+        directory) {
       if (reader != null) {
         reader.close();
       }

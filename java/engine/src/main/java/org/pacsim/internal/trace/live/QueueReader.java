@@ -21,7 +21,8 @@ final class QueueReader implements AutoCloseable {
 
   record BlockRecord(ByteBuffer bytes) implements Document {}
 
-  record SliceRecord(ByteBuffer profile, ByteBuffer footprint, ByteBuffer detail) implements Document {}
+  record SliceRecord(ByteBuffer profile, ByteBuffer footprint, ByteBuffer detail)
+      implements Document {}
 
   record End() implements Document {}
 
@@ -36,11 +37,12 @@ final class QueueReader implements AutoCloseable {
 
   QueueReader(Path directory, ControlPage control) {
     this.control = control;
-    queue = SingleChronicleQueueBuilder.binary(directory)
-        .rollCycle(RollCycles.FAST_DAILY)
-        .readOnly(true)
-        .blockSize(4L * SessionDirectory.SEGMENT_BYTES)
-        .build();
+    queue =
+        SingleChronicleQueueBuilder.binary(directory)
+            .rollCycle(RollCycles.FAST_DAILY)
+            .readOnly(true)
+            .blockSize(4L * SessionDirectory.SEGMENT_BYTES)
+            .build();
     tailer = queue.createTailer();
   }
 

@@ -11,7 +11,9 @@ import java.util.regex.Pattern;
 import org.pacsim.internal.support.Directories;
 import org.pacsim.internal.support.Failure;
 
-/** The private directory that holds one run's control page and queue, in memory if there is room. */
+/**
+ * The private directory that holds one run's control page and queue, in memory if there is room.
+ */
 public final class SessionDirectory implements AutoCloseable {
   static final int SEGMENT_BYTES = 8 << 20;
   private static final int MOST_SEGMENTS = 16;
@@ -26,18 +28,28 @@ public final class SessionDirectory implements AutoCloseable {
     removeStale(base);
     segments = segmentsThatFit(base);
     // The JDK makes a temporary directory accessible to its owner alone.
-    path = Files.createTempDirectory(base, "pacsim-" + pidNamespace() + "-" + ProcessHandle.current().pid() + "-");
+    path =
+        Files.createTempDirectory(
+            base, "pacsim-" + pidNamespace() + "-" + ProcessHandle.current().pid() + "-");
     Files.createDirectory(queue());
   }
 
   /** Returns the first place that has room for a queue. */
   public static Path base() {
     String chosen = System.getenv("PACSIM_QUEUE_DIR");
-    List<Path> places = chosen != null ? List.of(Path.of(chosen)) : List.of(Path.of("/dev/shm"), Path.of(System.getProperty("java.io.tmpdir")));
+    List<Path> places =
+        chosen != null
+            ? List.of(Path.of(chosen))
+            : List.of(Path.of("/dev/shm"), Path.of(System.getProperty("java.io.tmpdir")));
     return places.stream()
         .filter(place -> Files.isWritable(place) && segmentsThatFit(place) >= FEWEST_SEGMENTS)
         .findFirst()
-        .orElseThrow(() -> new Failure("the queue needs 48 MiB free in one of " + places + "; PACSIM_QUEUE_DIR names another place"))
+        .orElseThrow(
+            () ->
+                new Failure(
+                    "the queue needs 48 MiB free in one of "
+                        + places
+                        + "; PACSIM_QUEUE_DIR names another place"))
         .toAbsolutePath();
   }
 
@@ -49,7 +61,9 @@ public final class SessionDirectory implements AutoCloseable {
   /** Containers may share memory without sharing process ids. */
   private static String pidNamespace() throws IOException {
     Path link = Path.of("/proc/self/ns/pid");
-    return Files.isSymbolicLink(link) ? Files.readSymbolicLink(link).toString().replaceAll("\\D", "") : "0";
+    return Files.isSymbolicLink(link)
+        ? Files.readSymbolicLink(link).toString().replaceAll("\\D", "")
+        : "0";
   }
 
   private static void removeStale(Path base) throws IOException {
@@ -57,7 +71,9 @@ public final class SessionDirectory implements AutoCloseable {
     try (DirectoryStream<Path> entries = Files.newDirectoryStream(base, "pacsim-*")) {
       for (Path entry : entries) {
         Matcher name = NAME.matcher(entry.getFileName().toString());
-        if (name.matches() && name.group(1).equals(namespace) && ProcessHandle.of(Long.parseLong(name.group(2))).isEmpty()) {
+        if (name.matches()
+            && name.group(1).equals(namespace)
+            && ProcessHandle.of(Long.parseLong(name.group(2))).isEmpty()) {
           removeIfOurs(entry);
         }
       }
@@ -66,7 +82,8 @@ public final class SessionDirectory implements AutoCloseable {
 
   private static boolean removeIfOurs(Path directory) {
     try {
-      if (Files.getOwner(directory, LinkOption.NOFOLLOW_LINKS).equals(Files.getOwner(Path.of("/proc/self")))) {
+      if (Files.getOwner(directory, LinkOption.NOFOLLOW_LINKS)
+          .equals(Files.getOwner(Path.of("/proc/self")))) {
         Directories.delete(directory);
       }
       return true;

@@ -47,10 +47,16 @@ class CachesTest {
   }
 
   @Property(seed = "1", tries = 100)
-  void anyShapeBehavesAsTextbookLru(@ForAll @IntRange(min = 1, max = 7) int sets, @ForAll @IntRange(min = 1, max = 5) int ways, @ForAll long seed) {
+  void anyShapeBehavesAsTextbookLru(
+      @ForAll @IntRange(min = 1, max = 7) int sets,
+      @ForAll @IntRange(min = 1, max = 5) int ways,
+      @ForAll long seed) {
     TagArray cache = TagArray.lru(sets * ways, ways);
     Reference reference = new Reference(sets, ways);
-    new Random(seed).longs(300, 0, 50).forEach(line -> assertThat(cache.access(line * 129)).isEqualTo(reference.access(line * 129)));
+    new Random(seed)
+        .longs(300, 0, 50)
+        .forEach(
+            line -> assertThat(cache.access(line * 129)).isEqualTo(reference.access(line * 129)));
   }
 
   @Property(seed = "1", tries = 20)
@@ -65,7 +71,8 @@ class CachesTest {
     for (int i = 0; i < 2000; i++) {
       long address = (1 + random.nextInt(6)) * 4096L + random.nextInt(4) * 64;
       boolean write = random.nextBoolean();
-      if (HitFilter.arrival(caches.filter(), address, 7, write ? HitFilter.WRITE : HitFilter.READ) == HitFilter.UNKNOWN) {
+      if (HitFilter.arrival(caches.filter(), address, 7, write ? HitFilter.WRITE : HitFilter.READ)
+          == HitFilter.UNKNOWN) {
         caches.access(0, address, 7, write, i);
       }
       lineMisses += lines.access(address >> 6) ? 0 : 1;
@@ -77,15 +84,32 @@ class CachesTest {
 
   @Property(seed = "1", tries = 20)
   void aLineHasOneWriterOrOnlyReadersAndTheL3HoldsIt(@ForAll long seed) {
-    Machine machine = machine(3, "l1d.size=256B", "l1d.ways=2", "l2.size=512B", "l2.ways=2", "l3.size=1KiB", "l3.ways=4");
+    Machine machine =
+        machine(
+            3,
+            "l1d.size=256B",
+            "l1d.ways=2",
+            "l2.size=512B",
+            "l2.ways=2",
+            "l3.size=1KiB",
+            "l3.ways=4");
     Random random = new Random(seed);
     for (int i = 0; i < 500; i++) {
-      machine.core(random.nextInt(3)).caches().access(0, (1 + random.nextInt(24)) * 64L, 0, random.nextInt(3) == 0, i * 100L);
+      machine
+          .core(random.nextInt(3))
+          .caches()
+          .access(0, (1 + random.nextInt(24)) * 64L, 0, random.nextInt(3) == 0, i * 100L);
       for (long line = 1; line <= 24; line++) {
         long each = line;
-        List<Integer> held = IntStream.range(0, 3).mapToObj(core -> machine.core(core).caches())
-            .map(caches -> Math.max(caches.stateOf("l1d", each), caches.stateOf("l2", each))).filter(state -> state != PrivateCaches.INVALID).toList();
-        assertThat(held.size() <= 1 || held.stream().allMatch(state -> state == PrivateCaches.SHARED)).isTrue();
+        List<Integer> held =
+            IntStream.range(0, 3)
+                .mapToObj(core -> machine.core(core).caches())
+                .map(caches -> Math.max(caches.stateOf("l1d", each), caches.stateOf("l2", each)))
+                .filter(state -> state != PrivateCaches.INVALID)
+                .toList();
+        assertThat(
+                held.size() <= 1 || held.stream().allMatch(state -> state == PrivateCaches.SHARED))
+            .isTrue();
         assertThat(held.isEmpty() || machine.shared().holds(line)).isTrue();
       }
     }
@@ -96,14 +120,21 @@ class CachesTest {
     Machine machine = machine(2);
     machine.core(0).caches().access(0, 4096, 0, true, 0);
     machine.core(1).caches().access(0, 4096 + 64, 0, false, 0);
-    assertThat(machine.core(1).caches().access(0, 4096, 0, false, 10_000)).isEqualTo(10_000 + 35 + 40);
-    assertThat(List.of(0, 1)).allMatch(core -> machine.core(core).caches().stateOf("l1d", 64) == PrivateCaches.SHARED);
+    assertThat(machine.core(1).caches().access(0, 4096, 0, false, 10_000))
+        .isEqualTo(10_000 + 35 + 40);
+    assertThat(List.of(0, 1))
+        .allMatch(core -> machine.core(core).caches().stateOf("l1d", 64) == PrivateCaches.SHARED);
   }
 
   @Property(seed = "1", tries = 20)
   void dramDeliversNoMoreThanItsBandwidthInAnyOrder(@ForAll long seed) {
     Dram dram = new Dram(Configuration.of(1, List.of(Setting.parse("dram.bandwidth=6.4GB/s"))));
-    long last = new Random(seed).longs(1000, 0, 100_000).map(time -> time + dram.transfer(time)).max().orElseThrow();
+    long last =
+        new Random(seed)
+            .longs(1000, 0, 100_000)
+            .map(time -> time + dram.transfer(time))
+            .max()
+            .orElseThrow();
     // The last of 1,000 lines of 10 ns starts after 999 others.
     assertThat((double) last).isCloseTo(999 * 10_000, withinPercentage(1));
   }

@@ -21,8 +21,12 @@ class ClustersTest {
     long bruteForce = 0;
     for (int i = 0; i < 200; i++) {
       Vector signature = Vector.of(random.doubles(3).toArray());
-      int expected = IntStream.range(0, leaders.size()).boxed().filter(leader -> leaders.get(leader).distance(signature) < 0.15)
-          .min(Comparator.comparingDouble(leader -> leaders.get(leader).distance(signature))).orElse(leaders.size());
+      int expected =
+          IntStream.range(0, leaders.size())
+              .boxed()
+              .filter(leader -> leaders.get(leader).distance(signature) < 0.15)
+              .min(Comparator.comparingDouble(leader -> leaders.get(leader).distance(signature)))
+              .orElse(leaders.size());
       bruteForce += leaders.size();
       assertThat(clusters.assign(signature)).isEqualTo(expected);
       if (expected == leaders.size()) {

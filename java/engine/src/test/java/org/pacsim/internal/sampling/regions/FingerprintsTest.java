@@ -18,6 +18,7 @@ class FingerprintsTest {
   void aBlockCountsByItsInstructions() {
     double[] vector = new double[Fingerprints.DIMENSIONS];
     new Fingerprints(false).accumulate(new Slices().of(0, List.of(8L, 8L, 8L), List.of()), vector);
-    assertThat(vector[1]).isCloseTo(3 * Fingerprints.drand48(0x1000 + 1) / Math.pow(2, 48), within(1e-6));
+    assertThat(vector[1])
+        .isCloseTo(3 * Fingerprints.drand48(0x1000 + 1) / Math.pow(2, 48), within(1e-6));
   }
 }

@@ -40,7 +40,8 @@ import org.pacsim.internal.trace.TraceSource;
 
 /** Captures that are cut short, damaged or hostile. */
 class CaptureTest {
-  private static final Path FIXTURE = Path.of(System.getProperty("pacsim.root"), "tests/fixtures/capture-1");
+  private static final Path FIXTURE =
+      Path.of(System.getProperty("pacsim.root"), "tests/fixtures/capture-1");
 
   @TempDir Path directory;
   private byte[] original;
@@ -75,12 +76,22 @@ class CaptureTest {
   /** Returns the fixture with one document's body replaced, under a valid checksum. */
   private byte[] withBody(int number, byte[] body) {
     Framing.Frame frame = frames.get(number);
-    ByteBuffer document = ByteBuffer.allocate(CaptureFormat.ENVELOPE_BYTES + body.length).order(ByteOrder.LITTLE_ENDIAN);
-    document.put(original, (int) frame.offset(), CaptureFormat.ENVELOPE_BYTES).put(body).putInt(0, CaptureFormat.checksum(document.array()));
+    ByteBuffer document =
+        ByteBuffer.allocate(CaptureFormat.ENVELOPE_BYTES + body.length)
+            .order(ByteOrder.LITTLE_ENDIAN);
+    document
+        .put(original, (int) frame.offset(), CaptureFormat.ENVELOPE_BYTES)
+        .put(body)
+        .putInt(0, CaptureFormat.checksum(document.array()));
     int after = (int) frame.offset() + (frame.length() + 3 & ~3);
-    ByteBuffer file = ByteBuffer.allocate(original.length + body.length + 16).order(ByteOrder.LITTLE_ENDIAN);
-    file.put(original, 0, (int) frame.offset() - 4).putInt(document.capacity()).put(document.array());
-    return file.position(file.position() + 3 & ~3).put(original, after, original.length - after).array();
+    ByteBuffer file =
+        ByteBuffer.allocate(original.length + body.length + 16).order(ByteOrder.LITTLE_ENDIAN);
+    file.put(original, 0, (int) frame.offset() - 4)
+        .putInt(document.capacity())
+        .put(document.array());
+    return file.position(file.position() + 3 & ~3)
+        .put(original, after, original.length - after)
+        .array();
   }
 
   @Test
@@ -88,7 +99,9 @@ class CaptureTest {
     try (CaptureWriter writer = new CaptureWriter(directory, List.of("app"), 4, false)) {
       writer.finish(new Ending(0, ""));
     }
-    try (ChronicleQueue queue = SingleChronicleQueueBuilder.binary(directory).readOnly(true).build(); ExcerptTailer tailer = queue.createTailer()) {
+    try (ChronicleQueue queue =
+            SingleChronicleQueueBuilder.binary(directory).readOnly(true).build();
+        ExcerptTailer tailer = queue.createTailer()) {
       StringBuilder kinds = new StringBuilder();
       while (tailer.readBytes(bytes -> kinds.append((char) bytes.readSkip(4).readByte()))) {
         assertThat(kinds.length()).isLessThan(4);
@@ -112,8 +125,11 @@ class CaptureTest {
     for (int number = 0; number < frames.size(); number++) {
       Framing.Frame frame = frames.get(number);
       byte[] bytes = original.clone();
-      bytes[(int) frame.offset() + 5 + random.nextInt(frame.length() - 5)] ^= (byte) (1 << random.nextInt(8));
-      assertThatThrownBy(() -> verify(open(bytes))).isInstanceOf(Failure.class).hasMessageContaining("record " + number + ", at byte " + frame.offset());
+      bytes[(int) frame.offset() + 5 + random.nextInt(frame.length() - 5)] ^=
+          (byte) (1 << random.nextInt(8));
+      assertThatThrownBy(() -> verify(open(bytes)))
+          .isInstanceOf(Failure.class)
+          .hasMessageContaining("record " + number + ", at byte " + frame.offset());
     }
   }
 
@@ -136,15 +152,22 @@ class CaptureTest {
 
   @Test
   void aNewerFormatAnEmptyFileAndAnArchiveAreRefused() {
-    assertThatThrownBy(() -> open(withBody(0, "{\"format\":2}".getBytes(UTF_8)))).hasMessageContaining("upgrade pacsim");
+    assertThatThrownBy(() -> open(withBody(0, "{\"format\":2}".getBytes(UTF_8))))
+        .hasMessageContaining("upgrade pacsim");
     assertThatThrownBy(() -> open(new byte[0])).hasMessageContaining("not a pacsim capture");
-    assertThatThrownBy(() -> Capture.open(Files.write(directory.resolve("a.tar.gz"), new byte[] {0x1F, (byte) 0x8B}))).hasMessageContaining("unpack");
+    assertThatThrownBy(
+            () ->
+                Capture.open(
+                    Files.write(directory.resolve("a.tar.gz"), new byte[] {0x1F, (byte) 0x8B})))
+        .hasMessageContaining("unpack");
   }
 
   @Test
   void classesThatACaptureNamesAreNeverLookedAt() throws IOException {
-    String hostile = new String(original, StandardCharsets.ISO_8859_1).replace("SCQStore", "Evil.Foo");
-    assertThat(verify(open(hostile.getBytes(StandardCharsets.ISO_8859_1)))).isEqualTo(verify(Capture.open(FIXTURE)));
+    String hostile =
+        new String(original, StandardCharsets.ISO_8859_1).replace("SCQStore", "Evil.Foo");
+    assertThat(verify(open(hostile.getBytes(StandardCharsets.ISO_8859_1))))
+        .isEqualTo(verify(Capture.open(FIXTURE)));
   }
 
   /** Damage behind a valid checksum reaches every parser, the decoder and the scheduler. */
@@ -155,14 +178,22 @@ class CaptureTest {
     int refused = 0;
     for (int round = 0; round < 150; round++) {
       int target = round % CaptureFormat.PARTS;
-      try (Capture capture = open(Arrays.copyOf(withBody(1, mutatedChunk(target, random)), original.length))) {
+      try (Capture capture =
+          open(Arrays.copyOf(withBody(1, mutatedChunk(target, random)), original.length))) {
         Workload workload = new Workload(capture.replay(), 2, false);
         List<Work> works = new ArrayList<>();
-        for (Work work = workload.next(); work != null && works.size() < 12; work = workload.next()) {
+        for (Work work = workload.next();
+            work != null && works.size() < 12;
+            work = workload.next()) {
           new SliceVerifier().verify(work.slice());
           works.add(work);
         }
-        assertThat(SampleRunner.measure(new Machine(Configuration.of(2, List.of(Setting.parse("l3.size=1MiB")))), works).duration()).isNotNegative();
+        assertThat(
+                SampleRunner.measure(
+                        new Machine(Configuration.of(2, List.of(Setting.parse("l3.size=1MiB")))),
+                        works)
+                    .duration())
+            .isNotNegative();
       } catch (Failure | DamagedTrace e) {
         refused++;
       }
@@ -172,7 +203,11 @@ class CaptureTest {
 
   private byte[] mutatedChunk(int target, Random random) {
     Framing.Frame frame = frames.get(1);
-    ByteReader in = new ByteReader(original, (int) frame.offset() + CaptureFormat.ENVELOPE_BYTES, frame.length() - CaptureFormat.ENVELOPE_BYTES);
+    ByteReader in =
+        new ByteReader(
+            original,
+            (int) frame.offset() + CaptureFormat.ENVELOPE_BYTES,
+            frame.length() - CaptureFormat.ENVELOPE_BYTES);
     ByteWriter out = new ByteWriter().varint(in.varint()).varint(in.varint());
     for (int part = 0; part < CaptureFormat.PARTS; part++) {
       int size = (int) in.varint();

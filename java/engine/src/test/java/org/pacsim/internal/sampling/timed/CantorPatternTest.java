@@ -1,0 +1,19 @@
+package org.pacsim.internal.sampling.timed;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.List;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.Test;
+import org.pacsim.internal.config.Configuration;
+import org.pacsim.internal.config.Setting;
+
+class CantorPatternTest {
+  @Test
+  void threeStepsGiveThePapersGapsAndThenStartAgain() {
+    CantorPattern pattern =
+        new CantorPattern(Configuration.of(1, List.of(Setting.of("cantor.steps", "3"))));
+    assertThat(LongStream.range(0, 10).map(i -> pattern.nextGap(0) / pattern.detailed()))
+        .containsExactly(1L, 3L, 1L, 9L, 1L, 3L, 1L, 0L, 1L, 3L);
+  }
+}
