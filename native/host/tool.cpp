@@ -32,6 +32,7 @@ void startTool() {
     fail(std::string("cannot load the tool: ") + dlerror());
   }
   static std::vector<char*> argv;
+  argv.reserve(command.size() + 1);
   for (std::string& word : command) {
     argv.push_back(word.data());
   }

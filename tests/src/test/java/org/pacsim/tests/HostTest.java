@@ -55,7 +55,7 @@ class HostTest {
             Programs.awkward(),
             "forever")
         .run()
-        .failedWith(125, "o space left");
+        .failedWith(125, "is full");
     withSpace("4k", disk, "replay", "-d", disk, Command.ROOT.resolve("tests/fixtures/capture-1"))
         .run()
         .failedWith(1, "o space left");

@@ -7,6 +7,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.UUID;
 
 /** A one-node Slurm cluster on the loopback address, which takes arrays of two tasks. */
 final class Slurm implements AutoCloseable {

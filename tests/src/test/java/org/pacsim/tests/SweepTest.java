@@ -61,7 +61,7 @@ class SweepTest {
   @Test
   void aBadPointOrTooManyAreReportedBeforeAnythingRuns() {
     Path directory = Command.scratch();
-    sweep(directory, "--vary", "l2.ways=8,7").run().failedWith(1, "l2.ways=7");
+    sweep(directory, "--vary", "l2.size=1MiB,64B").run().failedWith(1, "l2.size=64B");
     String values =
         IntStream.range(10, 110).mapToObj(String::valueOf).collect(Collectors.joining(","));
     sweep(directory, "--vary", "core.rob=" + values, "--vary", "l3.latency=" + values)

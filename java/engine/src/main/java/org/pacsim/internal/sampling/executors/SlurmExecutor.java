@@ -174,7 +174,7 @@ public record SlurmExecutor(Path directory, List<String> options) implements Exe
           process
               .onExit()
               .orTimeout(COMMAND_SECONDS, TimeUnit.SECONDS)
-              .whenComplete((ended, late) -> process.destroyForcibly());
+              .exceptionally(late -> process.destroyForcibly());
       String text = new String(process.getInputStream().readAllBytes(), UTF_8).strip();
       return new Answer(words[0], process.onExit().join().exitValue() == 0, text);
     } catch (IOException e) {

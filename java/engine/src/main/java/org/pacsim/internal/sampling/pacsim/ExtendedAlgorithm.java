@@ -18,6 +18,9 @@ final class ExtendedAlgorithm implements Algorithm {
   /** Detail is left out only after this many regions in a row brought nothing new. */
   private static final int CALM_REGIONS = 4;
 
+  /** Nor is it among these, each of which may turn out to be a large part of the run. */
+  private static final int EARLY_REGIONS = 100;
+
   /** An unmeasured cluster is simulated once it could put the run so far off by this share. */
   private static final double TOLERATED_RISK = 0.0005;
 
@@ -29,6 +32,7 @@ final class ExtendedAlgorithm implements Algorithm {
   private final double auditRate;
   private final OptionalDouble targetError;
   private int calm;
+  private int regions;
   private double spanSoFar;
 
   /** Drawn before a region, since it also decides whether the detail is kept. */
@@ -54,6 +58,7 @@ final class ExtendedAlgorithm implements Algorithm {
   public boolean keepsDetail(Optional<Stratum> predicted) {
     draw = random.nextDouble();
     return calm < CALM_REGIONS
+        || regions < EARLY_REGIONS
         || targetError.isPresent()
         || predicted
             .filter(
@@ -62,13 +67,14 @@ final class ExtendedAlgorithm implements Algorithm {
   }
 
   /** A stratum of n regions gets about twice the rate times the root of n audits. */
-  private boolean isAudited(Stratum stratum, int regions) {
-    return stratum.detailedRegions > 0 && draw < auditRate / Math.sqrt(regions);
+  private boolean isAudited(Stratum stratum, int size) {
+    return stratum.detailedRegions > 0 && draw < auditRate / Math.sqrt(size);
   }
 
   @Override
   public boolean simulates(Region region, Stratum stratum, boolean hasDetail) {
     spanSoFar += region.span();
+    regions++;
     boolean needed = stratum.detailedRegions == 0 && isRisky(stratum, region);
     calm = needed ? 0 : calm + 1;
     return hasDetail
