@@ -161,4 +161,15 @@ class CommandLineTest {
         .failedWith(125, "no such file");
     Command.pacsim("replay", "--force", "-d", results, capture).run().succeeded();
   }
+
+  @Test
+  void aFileThatChangesNothingIsNotPassedOverInSilence() {
+    Path empty = Command.write("empty", "");
+    Command.pacsim("config", "-c", empty).run().failedWith(1, "sets no key");
+    Command.pacsim("replay", "--events", empty, CAPTURE).run().failedWith(1, "has no events");
+    assertThat(
+            Simulation.replay(CAPTURE, "--events", Command.write("late.csv", "5s,l3.ways,8"))
+                .warnings())
+        .contains("1 event(s) lie past the end");
+  }
 }

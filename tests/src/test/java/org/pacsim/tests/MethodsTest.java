@@ -185,4 +185,15 @@ class MethodsTest {
     assertThat(wrong.number("/branches/mispredicts"))
         .isCloseTo(40 * CYCLES / 12.0 + 20 * 2 * CYCLES / 88.0, withinPercentage(3));
   }
+
+  @Test
+  void gapsThatOutlastThePhasesAreReported() {
+    // A round lasts 100 or 200 microseconds.
+    assertThat(replay(CAPTURE, "-m periodic -s periodic.gap=250us --warmup mtr").warnings())
+        .contains("phases are short");
+    assertThat(
+            replay(record(2, 2, 20 * CYCLES), "-m periodic --warmup mtr -s periodic.gap=20us")
+                .warnings())
+        .isEqualTo("[]");
+  }
 }

@@ -44,7 +44,11 @@ public final class ConfigurationFiles {
       throw new Failure(
           nameOrFile + " is neither a file nor a preset (" + String.join(", ", PRESETS) + ")");
     }
-    return parse(TextFiles.read(Path.of(nameOrFile)), nameOrFile);
+    Contents contents = parse(TextFiles.read(Path.of(nameOrFile)), nameOrFile);
+    if (contents.settings().isEmpty() && contents.cores().isEmpty()) {
+      throw new Failure(nameOrFile + " sets no key: 'pacsim config' prints a file to start from");
+    }
+    return contents;
   }
 
   /** Tells the keys of the machine from those of the sampling methods. */

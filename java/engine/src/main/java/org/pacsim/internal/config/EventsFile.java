@@ -24,7 +24,11 @@ public final class EventsFile {
 
   /** Returns the changes in the order of their times. */
   public static List<Change> read(Path file, Configuration config) {
-    return parse(TextFiles.read(file), file.toString(), config);
+    List<Change> changes = parse(TextFiles.read(file), file.toString(), config);
+    if (changes.isEmpty()) {
+      throw new Failure(file + " has no events: a row is like 5ms,core.frequency,1.33GHz");
+    }
+    return changes;
   }
 
   public static List<Change> parse(String text, String source, Configuration config) {

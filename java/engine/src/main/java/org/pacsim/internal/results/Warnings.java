@@ -47,6 +47,10 @@ final class Warnings {
         all,
         totals.count(Remark.EXPIRED_TIMER),
         "sleep(s) or timed wait(s) ran out beside other threads; each is timed exactly, but how many there are was decided at a nominal speed");
+    add(
+        all,
+        run.experiment.events().stream().filter(event -> event.time() > outcome.runtime()).count(),
+        "event(s) lie past the end of the run, and changed nothing");
     long cycles = count(outcome, Counter.LOCK_ORDER_CYCLES);
     add(
         all,

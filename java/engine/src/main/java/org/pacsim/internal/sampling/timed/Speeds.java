@@ -24,6 +24,10 @@ final class Speeds {
 
   /** Cycles by {@link Cause} for some instructions. */
   record Speed(long instructions, Vector cycles) {
+    double cpi() {
+      return Math.max(1, cycles.sum()) / instructions;
+    }
+
     Speed plus(Speed other) {
       return new Speed(instructions + other.instructions, cycles.plus(other.cycles, 1));
     }

@@ -37,6 +37,10 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
     Map<String, Object> details();
   }
 
+  /** A larger doubt than this share of the runtime is reported. */
+  private static final double NOTABLE_DOUBT = 0.05;
+
+  private final Run run;
   private final Pattern pattern;
   private final ContinuousRun machine;
   private final Speeds speeds = new Speeds();
@@ -51,6 +55,7 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
   private boolean running = true;
 
   TimeBased(Run run, Pattern pattern) {
+    this.run = run;
     this.pattern = pattern;
     machine = new ContinuousRun(run, this);
     String name = run.experiment.warmup();
@@ -79,12 +84,18 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
 
   @Override
   public Outcome simulate() {
+    // What the gaps would take longer at the speed of the interval after each
+    double doubt = 0;
+    double lastGapOverCpi = 0;
+    long lastGap = 0;
     while (running) {
       Measurement measured = cross(Mode.DETAILED, Pipeline.DETAILED, pattern.detailed());
       measured.counts().addTo(counts, 1);
       detailedInstructions += measured.instructions();
       speeds.add(now, measured, machine.hardware());
 
+      doubt += lastGapOverCpi * speeds.predict(now).others().cpi() - lastGap;
+      long gapStart = now;
       long gap = pattern.nextGap(now);
       long warming = warmsInGaps ? Math.min(gap, pattern.warming()) : 0;
       Speeds.Prediction predicted = speeds.predict(now - pattern.lookBack(gap));
@@ -95,6 +106,14 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
       skipped +=
           cross(Mode.WARM_UP, new PredictedPipeline(predicted, true), warming).instructions();
       predicted.countsPerInstruction().addTo(counts, (double) skipped);
+      lastGap = skipped == 0 ? 0 : now - gapStart;
+      lastGapOverCpi = lastGap / predicted.others().cpi();
+    }
+    if (Math.abs(doubt) > NOTABLE_DOUBT * now) {
+      run.warn(
+          "phases are short for these gaps: timing each by the interval after it would change the runtime by about "
+              + Math.round(100 * doubt / now)
+              + "%; use shorter gaps, or --method pacsim");
     }
     Measurement whole = new Measurement(Vector.of(counts), machine.measurement().threads());
     return Outcome.of((double) machine.runtime(), whole, detailedInstructions, rows)
