@@ -196,4 +196,10 @@ class MethodsTest {
                 .warnings())
         .isEqualTo("[]");
   }
+
+  @Test
+  void aRunShorterThanAGapIsReported() {
+    assertThat(Simulation.run("-m", "periodic", "--", "true").warnings())
+        .contains("too few to trust");
+  }
 }

@@ -40,6 +40,8 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
   /** A larger doubt than this share of the runtime is reported. */
   private static final double NOTABLE_DOUBT = 0.05;
 
+  private static final int FEWEST_INTERVALS = 10;
+
   private final Run run;
   private final Pattern pattern;
   private final ContinuousRun machine;
@@ -109,15 +111,26 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
       lastGap = skipped == 0 ? 0 : now - gapStart;
       lastGapOverCpi = lastGap / predicted.others().cpi();
     }
+    warnIfDoubtful(doubt);
+    Measurement whole = new Measurement(Vector.of(counts), machine.measurement().threads());
+    return Outcome.of((double) machine.runtime(), whole, detailedInstructions, rows)
+        .with(OptionalDouble.empty(), pattern.details());
+  }
+
+  private void warnIfDoubtful(double doubt) {
+    long intervals = rows.stream().filter(row -> row.mode() == Mode.DETAILED).count();
+    if (intervals < FEWEST_INTERVALS && intervals < rows.size() && detailedInstructions > 0) {
+      run.warn(
+          "only "
+              + intervals
+              + " interval(s) ran in detail, too few to trust: use shorter gaps, or --method full");
+    }
     if (Math.abs(doubt) > NOTABLE_DOUBT * now) {
       run.warn(
           "phases are short for these gaps: timing each by the interval after it would change the runtime by about "
               + Math.round(100 * doubt / now)
               + "%; use shorter gaps, or --method pacsim");
     }
-    Measurement whole = new Measurement(Vector.of(counts), machine.measurement().threads());
-    return Outcome.of((double) machine.runtime(), whole, detailedInstructions, rows)
-        .with(OptionalDouble.empty(), pattern.details());
   }
 
   /** Runs one interval, and returns what it added. */
