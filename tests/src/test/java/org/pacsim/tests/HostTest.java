@@ -56,7 +56,14 @@ class HostTest {
             "forever")
         .run()
         .failedWith(125, "is full");
-    withSpace("4k", disk, "replay", "-d", disk, Command.ROOT.resolve("tests/fixtures/capture-1"))
+    withSpace(
+            "4k",
+            disk,
+            "replay",
+            "-q",
+            "-d",
+            disk,
+            Command.ROOT.resolve("tests/fixtures/capture-1"))
         .run()
         .failedWith(1, "o space left");
   }

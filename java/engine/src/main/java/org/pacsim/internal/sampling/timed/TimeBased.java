@@ -62,7 +62,8 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
     machine = new ContinuousRun(run, this);
     String name = run.experiment.warmup();
     warmsInGaps = !name.equals("none");
-    warmup = Warmup.named(name.equals("functional") ? "none" : name, run.config());
+    // A warm-up interval is too short to push stale lines out of a large cache; MTR does that.
+    warmup = Warmup.named(name.equals("functional") ? "mtr" : name, run.config());
   }
 
   public static Method cantor(Run run) {
