@@ -100,6 +100,27 @@ class CommandLineTest {
         .doesNotContain("note:");
   }
 
+  @Test
+  void savedSelectionsAndRegimensOfFormatOneStillOpen() {
+    Simulation points =
+        Simulation.replay(
+            CAPTURE,
+            "-m",
+            "barrierpoint",
+            "-s",
+            "barrierpoint.selection=" + FIXTURES.resolve("barrierpoints-1.json"));
+    assertThat(points.result().at("/sampling/barrierpoints")).hasToString("[2,0,8,3,5,4,7,6,1]");
+    Simulation clusters =
+        Simulation.run(
+            "-m",
+            "cluster",
+            "-s",
+            "cluster.regimen=" + FIXTURES.resolve("regimen-1.json"),
+            "--",
+            Programs.bare());
+    assertThat(clusters.number("/sampling/clusters")).isEqualTo(300);
+  }
+
   @ParameterizedTest
   @CsvSource(
       delimiter = '|',
