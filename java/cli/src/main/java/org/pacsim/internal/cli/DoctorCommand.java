@@ -66,8 +66,9 @@ final class DoctorCommand implements Callable<Integer> {
         RecordCommand.start(
             List.of("/bin/true"), Configuration.of(1, List.of()), Optional.empty(), null)) {
       Workload workload = new Workload(live, 1, false);
+      SliceVerifier verifier = new SliceVerifier();
       for (Work work = workload.next(); work != null; work = workload.next()) {
-        new SliceVerifier().verify(work.slice());
+        verifier.verify(work.slice());
       }
       if (!live.ending().complete()) {
         throw new Failure(live.ending().problem());

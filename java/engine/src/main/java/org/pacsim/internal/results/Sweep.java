@@ -201,31 +201,20 @@ public final class Sweep {
 
   private Executor.Task task(Experiment point, List<Setting> common, Path directory) {
     Experiment experiment = point.on(point.config().with(common));
-    return new Executor.Task() {
-      @Override
-      public Map<String, Object> describe() {
-        return Json.object(
-            "kind",
-            TASK,
-            "capture",
-            capture.path().toAbsolutePath().toString(),
-            "experiment",
-            experiment.toJson(),
-            "directory",
-            directory.toAbsolutePath().toString());
-      }
-
-      @Override
-      public Map<String, Object> run() {
-        TraceSource source = capture.replay();
-        running.add(source);
-        try {
-          return runPoint(capture, source, experiment, directory);
-        } finally {
-          running.remove(source);
-        }
-      }
-    };
+    return new Executor.Task(
+        TASK,
+        capture,
+        experiment,
+        Json.object("directory", directory.toAbsolutePath().toString()),
+        () -> {
+          TraceSource source = capture.replay();
+          running.add(source);
+          try {
+            return runPoint(capture, source, experiment, directory);
+          } finally {
+            running.remove(source);
+          }
+        });
   }
 
   /** Simulates one point into its directory. */

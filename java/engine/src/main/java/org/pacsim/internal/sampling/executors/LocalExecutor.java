@@ -18,7 +18,7 @@ public record LocalExecutor(int jobs) implements Executor {
   private static final long POLL_MILLISECONDS = 100;
 
   @Override
-  public void run(List<? extends Task> tasks, Listener listener, BooleanSupplier stopped) {
+  public void run(List<Task> tasks, Listener listener, BooleanSupplier stopped) {
     List<Future<?>> started = new ArrayList<>();
     ExecutorService pool = Workers.pool("pacsim-task", jobs);
     try {
@@ -46,7 +46,7 @@ public record LocalExecutor(int jobs) implements Executor {
 
   private static Runnable attempt(int index, Task task, Listener listener) {
     try {
-      Fields result = Json.parse(Json.compact(task.run()), "a task's result");
+      Fields result = Json.parse(Json.compact(task.work().get()), "a task's result");
       return () -> listener.finished(index, result);
     } catch (RuntimeException e) {
       return () -> listener.failed(index, Problems.describe(e));

@@ -44,7 +44,7 @@ public record SlurmExecutor(Path directory, List<String> options) implements Exe
   }
 
   @Override
-  public void run(List<? extends Task> tasks, Listener listener, BooleanSupplier stopped) {
+  public void run(List<Task> tasks, Listener listener, BooleanSupplier stopped) {
     int limit = arraySizeLimit();
     try {
       Path shared = Files.createTempDirectory(directory, "slurm-").toAbsolutePath();

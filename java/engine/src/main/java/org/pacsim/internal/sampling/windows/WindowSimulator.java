@@ -56,7 +56,7 @@ public final class WindowSimulator {
       Capture capture, Experiment experiment, Map<Integer, Integer> placement, HostTimes times) {
     this.capture = capture;
     this.experiment = experiment;
-    this.placement = placement;
+    this.placement = new TreeMap<>(placement);
     this.times = times;
   }
 
@@ -88,27 +88,12 @@ public final class WindowSimulator {
   }
 
   private Executor.Task task(Window window, BooleanSupplier stopped) {
-    return new Executor.Task() {
-      @Override
-      public Map<String, Object> describe() {
-        return Json.object(
-            "kind",
-            TASK,
-            "capture",
-            capture.path().toAbsolutePath().toString(),
-            "experiment",
-            experiment.toJson(),
-            "placement",
-            new TreeMap<>(placement),
-            "window",
-            window.toJson());
-      }
-
-      @Override
-      public Map<String, Object> run() {
-        return simulate(window, stopped).toJson();
-      }
-    };
+    return new Executor.Task(
+        TASK,
+        capture,
+        experiment,
+        Json.object("placement", placement, "window", window.toJson()),
+        () -> simulate(window, stopped).toJson());
   }
 
   /** Does what a task's description says. */
