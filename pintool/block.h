@@ -26,11 +26,6 @@ struct Block {
   std::uint32_t instructions = 0;
   std::uint32_t slots = 0;
 
-  // The encoder's notes on the slice that it is writing.
-  std::uint64_t lastSlice = 0;
-  std::uint32_t indexInSlice = 0;
-  std::uint32_t id = kUnsent;
-
   std::uint64_t address = 0;
   std::vector<std::uint8_t> code;
   std::vector<Dataflow> flow;
@@ -41,6 +36,11 @@ struct Block {
   bool pauses = false;
   bool mayBeSpinning = false;
   bool touchesFlag = false;
+
+  // The encoder's notes, a cache line away from what the program's threads read all the time.
+  std::uint64_t lastSlice = 0;
+  std::uint32_t indexInSlice = 0;
+  std::uint32_t id = kUnsent;
 
   void checkEveryTime() { checkBelow = INT64_MAX; }
 };

@@ -124,7 +124,8 @@ void beforeSyscall(Thread& thread) {
       return scheduler.finish();
     case SYS_kill:
     case SYS_tgkill:  // the process may not live to end another slice
-      return scheduler.endSlice(thread);
+      scheduler.endSlice(thread);
+      return scheduler.flush();
     default:
       return beforeBlockingCall(thread);
   }
@@ -198,6 +199,7 @@ BOOL onExec(CHILD_PROCESS /*child*/, VOID* /*data*/) {
     }
     scheduler.endSlice(*thread);
   }
+  scheduler.flush();
   return true;
 }
 

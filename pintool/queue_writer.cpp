@@ -65,7 +65,6 @@ std::uint8_t*& QueueWriter::mappingOf(std::uint32_t cycle) {
 
 std::uint8_t* QueueWriter::obtainSegment(const std::string& path) {
   const std::uint32_t oldest = control_.recycledSegments;
-  waiting_ = true;
   while (control_.segments - oldest == control_.segmentLimit &&
          control_.releasedSegments == oldest) {
     if (!waitWhile(control_.releasedSegments, oldest, 500 * kMillisecond) &&
@@ -73,7 +72,6 @@ std::uint8_t* QueueWriter::obtainSegment(const std::string& path) {
       fail("the engine has ended");
     }
   }
-  waiting_ = false;
   if (control_.releasedSegments == oldest) {
     return mapFile(path, control_.segmentBytes);
   }

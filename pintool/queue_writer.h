@@ -20,8 +20,6 @@ class QueueWriter {
   std::uint8_t* reserve(std::size_t bytes);
   void publish(std::size_t bytes);
 
-  bool isWaitingForEngine() const { return waiting_; }
-
  private:
   std::string segmentPath(std::uint32_t cycle) const;
   std::uint8_t*& mappingOf(std::uint32_t cycle);
@@ -35,7 +33,6 @@ class QueueWriter {
   std::uint8_t* segment_ = nullptr;
   std::size_t position_ = 0;
   std::uint64_t sequence_ = 0;
-  std::atomic<bool> waiting_{false};
 };
 
 }  // namespace pacsim

@@ -1,7 +1,6 @@
 #include "scheduler.h"
 
 #include <algorithm>
-#include <cstdlib>
 
 namespace pacsim {
 namespace {
@@ -23,11 +22,7 @@ Time dueTime(const Thread& thread) {
 }  // namespace
 
 Scheduler::Scheduler(Lock& lock, ControlPage& control, QueueWriter& queue)
-    : lock_(lock),
-      control_(control),
-      queue_(queue),
-      encoder_(queue, control),
-      patience_(kMostPatience) {}
+    : lock_(lock), control_(control), pipe_(queue, control), patience_(kMostPatience) {}
 
 Thread& Scheduler::adopt(std::uint32_t id) {
   auto* thread = new Thread;
@@ -52,7 +47,7 @@ void Scheduler::remove(Thread& thread) {
   threads_.erase(std::find(threads_.begin(), threads_.end(), &thread));
   thread.state = Thread::kBlocked;
   endSlice(thread);
-  encoder_.mark(kAfterThreadChange);
+  pipe_.mark(kAfterThreadChange);
   passTurn(thread);
 }
 
@@ -68,10 +63,7 @@ void Scheduler::takeBuffer(Thread& thread) {
     return;
   }
   if (spareBuffers_.empty()) {
-    spareBuffers_.push_back(static_cast<LogBuffer*>(std::calloc(1, sizeof(LogBuffer))));
-    if (spareBuffers_.back() == nullptr) {
-      fail("out of memory");
-    }
+    spareBuffers_.push_back(newLogBuffer());
   }
   thread.log.restartIn(spareBuffers_.back());
   spareBuffers_.pop_back();
@@ -80,17 +72,18 @@ void Scheduler::takeBuffer(Thread& thread) {
 void Scheduler::endSlice(Thread& thread) {
   takeBuffer(thread);
   SliceLog& log = thread.log;
-  if (!finished_ && (log.instructions() > 0 || !log.events.empty())) {
-    encoder_.writeSlice(thread.id, log);
+  const std::int64_t instructions = log.instructions();
+  thread.time = thread.now();
+  if (!finished_ && (instructions > 0 || !log.events.empty())) {
+    pipe_.send(thread.id, log);
     log.spinInstructions = 0;
   }
-  encoder_.mark(static_cast<SliceFlag>(thread.flagAfterSlice));
+  pipe_.mark(static_cast<SliceFlag>(thread.flagAfterSlice));
   thread.flagAfterSlice = 0;
   thread.endsSlice = false;
-  thread.time = thread.now();
   thread.cost = control_.instructionCost[thread.id % control_.instructionCost.size()];
-  thread.workSinceSpin += log.instructions();
-  thread.lastSyncOffset = std::max(thread.lastSyncOffset - log.instructions(), -kSliceInstructions);
+  thread.workSinceSpin += instructions;
+  thread.lastSyncOffset = std::max(thread.lastSyncOffset - instructions, -kSliceInstructions);
   thread.lastChangeOffset = thread.nextSpinCheck = 0;
   thread.sawPause = false;
   log.clear();
@@ -131,7 +124,7 @@ void Scheduler::chooseHolder() {
   present_ = std::max(present_, earliest);
   if (earliest >= roundEnd_) {
     roundEnd_ = (earliest / kQuantum + 1) * kQuantum;
-    encoder_.mark(kAfterRound);
+    pipe_.mark(kAfterRound);
     patience_ = std::min(2 * patience_, kMostPatience);
   }
   holder_->time = earliest;
@@ -142,7 +135,8 @@ void Scheduler::chooseHolder() {
 }
 
 // The holder may have blocked in a system call that was expected to return, or its host may be
-// waiting for every other thread to finish its block, as QEMU does to fork or to crash.
+// waiting for every other thread to finish its block, as QEMU does to fork or to crash. One that
+// waits for the engine has the lock, and has made progress by the time it lets go.
 bool Scheduler::holderIsStuck(std::uint64_t progress) {
   const auto unchanged = [&] { return progress == progress_ && holder_ != nullptr; };
   if (!unchanged() || holder_->tid == 0) {
@@ -150,7 +144,7 @@ bool Scheduler::holderIsStuck(std::uint64_t progress) {
   }
   const std::uint32_t tid = holder_->tid;
   lock_.release();
-  const bool asleep = isAsleep(tid) && !queue_.isWaitingForEngine();
+  const bool asleep = isAsleep(tid);
   lock_.acquire();
   return asleep && unchanged();
 }
@@ -205,7 +199,7 @@ void Scheduler::rejoin(Thread& thread) {
 
 void Scheduler::finish() {
   if (!finished_) {
-    encoder_.writeEnd();
+    pipe_.close();
     finished_ = true;
     for (Thread* thread : threads_) {
       thread->turnsGranted++;

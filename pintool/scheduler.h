@@ -4,7 +4,7 @@
 
 #include "os.h"
 #include "queue_writer.h"
-#include "slice_encoder.h"
+#include "slice_pipe.h"
 #include "thread.h"
 
 namespace pacsim {
@@ -41,7 +41,9 @@ class Scheduler {
   void release(Thread& waker, Thread& waiter);
   // Call when a thread turns runnable without the holder's doing.
   void rejoin(Thread& thread);
-  void mark(SliceFlag flag) { encoder_.mark(flag); }
+  void mark(SliceFlag flag) { pipe_.mark(flag); }
+  // Call before the process may end without warning, or start another program.
+  void flush() { pipe_.flush(); }
 
   // Ends the stream; from then on every thread runs freely and unrecorded.
   void finish();
@@ -55,8 +57,7 @@ class Scheduler {
 
   Lock& lock_;
   ControlPage& control_;
-  QueueWriter& queue_;
-  SliceEncoder encoder_;
+  SlicePipe pipe_;
   std::vector<Thread*> threads_;
   std::vector<LogBuffer*> spareBuffers_;
   Thread* holder_ = nullptr;

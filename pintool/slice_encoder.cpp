@@ -58,14 +58,14 @@ void SliceEncoder::writeBlock(Block& block) {
 }
 
 // The credit may be stale, so it is compared with every flag so far, not only with this slice's.
-bool SliceEncoder::mayLeaveOutDetail() {
-  if ((flags_ & (kAfterBarrier | kAfterThreadChange)) != 0) {
+bool SliceEncoder::mayLeaveOutDetail(std::uint8_t flags) {
+  if ((flags & (kAfterBarrier | kAfterThreadChange)) != 0) {
     lastBarrier_ = control_.instructions;
   }
-  if ((flags_ & kAfterRound) != 0) {
+  if ((flags & kAfterRound) != 0) {
     lastRound_ = control_.instructions;
   }
-  if ((flags_ & kAfterRoiMark) != 0) {
+  if ((flags & kAfterRoiMark) != 0) {
     lastRoiMark_ = control_.instructions;
   }
   // The engine writes skipUntilRoiMark last, so a credit read in this order is never too large.
@@ -74,9 +74,9 @@ bool SliceEncoder::mayLeaveOutDetail() {
 }
 
 std::uint8_t* SliceEncoder::writeProfile(std::uint8_t* out, std::uint32_t thread,
-                                         const SliceLog& log) {
+                                         std::uint8_t flags, const SliceLog& log) {
   out = putVarint(out, thread);
-  out = putVarint(out, flags_);
+  out = putVarint(out, flags);
   out = putVarint(out, log.spinInstructions);
   out = putVarint(out, footprint_.size());
   out = putVarint(out, blocks_.size());
@@ -132,7 +132,7 @@ std::uint8_t* SliceEncoder::writeDetail(std::uint8_t* out, const SliceLog& log) 
   return out;
 }
 
-void SliceEncoder::writeSlice(std::uint32_t thread, const SliceLog& log) {
+void SliceEncoder::writeSlice(std::uint32_t thread, std::uint8_t flags, const SliceLog& log) {
   countBlocks(log);
   footprint_.collect(log, blocks_);
   const std::size_t numbers = 8 + 3 * static_cast<std::size_t>(log.blocks()) + log.slots() +
@@ -140,9 +140,9 @@ void SliceEncoder::writeSlice(std::uint32_t thread, const SliceLog& log) {
   document_.resize(std::max(document_.size(), kSliceHeaderBytes + numbers * kMaxVarintBytes));
 
   std::uint8_t* profile = document_.data() + kSliceHeaderBytes;
-  std::uint8_t* footprint = writeProfile(profile, thread, log);
+  std::uint8_t* footprint = writeProfile(profile, thread, flags, log);
   std::uint8_t* detail = footprint_.writeAll(footprint);
-  std::uint8_t* end = mayLeaveOutDetail() ? detail : writeDetail(detail, log);
+  std::uint8_t* end = mayLeaveOutDetail(flags) ? detail : writeDetail(detail, log);
   const std::array<std::uint32_t, 3> lengths = {static_cast<std::uint32_t>(footprint - profile),
                                                 static_cast<std::uint32_t>(detail - footprint),
                                                 static_cast<std::uint32_t>(end - detail)};
@@ -153,7 +153,6 @@ void SliceEncoder::writeSlice(std::uint32_t thread, const SliceLog& log) {
   std::memcpy(queue_.reserve(bytes), document_.data(), bytes);
   queue_.publish(bytes);
   control_.instructions += static_cast<std::uint64_t>(log.instructions());
-  flags_ = 0;
 }
 
 void SliceEncoder::writeEnd() {

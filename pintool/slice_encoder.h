@@ -15,10 +15,8 @@ class SliceEncoder {
  public:
   SliceEncoder(QueueWriter& queue, ControlPage& control);
 
-  // Says what lies between the last slice and the next.
-  void mark(SliceFlag flag) { flags_ |= flag; }
-
-  void writeSlice(std::uint32_t thread, const SliceLog& log);
+  // The flags say what lay between the last slice and this one.
+  void writeSlice(std::uint32_t thread, std::uint8_t flags, const SliceLog& log);
   void writeEnd();
 
  private:
@@ -34,15 +32,15 @@ class SliceEncoder {
 
   void countBlocks(const SliceLog& log);
   void writeBlock(Block& block);
-  bool mayLeaveOutDetail();
-  std::uint8_t* writeProfile(std::uint8_t* out, std::uint32_t thread, const SliceLog& log);
+  bool mayLeaveOutDetail(std::uint8_t flags);
+  std::uint8_t* writeProfile(std::uint8_t* out, std::uint32_t thread, std::uint8_t flags,
+                             const SliceLog& log);
   std::uint8_t* writeDetail(std::uint8_t* out, const SliceLog& log);
 
   QueueWriter& queue_;
   ControlPage& control_;
   Footprint footprint_;
   std::uint64_t slices_ = 0;
-  std::uint8_t flags_ = 0;
   // The instruction counts at which the newest flagged slices started.
   std::uint64_t lastBarrier_;
   std::uint64_t lastRound_;

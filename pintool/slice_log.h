@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <cstdlib>
 #include <vector>
 
 #include "block.h"
+#include "os.h"
 
 namespace pacsim {
 
@@ -22,6 +24,15 @@ struct LogBuffer {
   std::array<Block*, kSliceInstructions + 1> path;
   std::array<std::uint64_t, kLogSlots> accesses;
 };
+
+// Its pages are touched only as they are used.
+inline LogBuffer* newLogBuffer() {
+  void* zeroes = std::calloc(1, sizeof(LogBuffer));
+  if (zeroes == nullptr) {
+    fail("out of memory");
+  }
+  return static_cast<LogBuffer*>(zeroes);
+}
 
 // What a thread has done since its last slice. Nothing is encoded while the program runs.
 struct SliceLog {

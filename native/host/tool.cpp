@@ -6,6 +6,7 @@
 #include <map>
 
 #include "failure.h"
+#include "own_thread.h"
 
 namespace host {
 namespace {
@@ -65,6 +66,11 @@ BOOL PIN_Init(INT32 argc, CHAR** argv) {
 VOID PIN_InitSymbols() {}  // Symbols are always read.
 
 VOID PIN_StartProgram() { std::longjmp(host::programStart, 1); }
+
+THREADID PIN_SpawnInternalThread(VOID (*function)(VOID*), VOID* argument, std::size_t /*stackSize*/,
+                                 UINT64* /*uniqueId*/) {
+  return host::startOwnThread(function, argument) ? 0 : INVALID_THREADID;
+}
 
 REG PIN_ClaimToolRegister() { return REG_INST_G0; }
 

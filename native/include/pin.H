@@ -121,6 +121,12 @@ VOID PIN_AddForkFunction(FPOINT point, VOID (*callback)(THREADID, const CONTEXT*
 VOID PIN_AddFollowChildProcessFunction(BOOL (*callback)(CHILD_PROCESS, VOID*), VOID* value);
 
 // Threads, system calls and memory
+constexpr THREADID INVALID_THREADID = ~THREADID{0};
+// Unlike Pin's, this ignores the stack size, and gives neither the thread's number nor its unique
+// id.
+THREADID PIN_SpawnInternalThread(VOID (*function)(VOID*), VOID* argument, std::size_t stackSize,
+                                 UINT64* uniqueId);
+
 OS_THREAD_ID PIN_GetTid();
 ADDRINT PIN_GetContextReg(const CONTEXT* context, REG reg);
 VOID PIN_SetContextReg(CONTEXT* context, REG reg, ADDRINT value);

@@ -1,0 +1,76 @@
+#include "slice_pipe.h"
+
+#include <utility>
+
+#include "os.h"
+#include "pin.H"
+
+namespace pacsim {
+namespace {
+
+// A shorter slice is encoded sooner than it is handed over.
+constexpr std::int64_t kLeastWorthHandingOver = kSliceInstructions / 8;
+// A wake costs the program time, so the background thread mostly looks for work by itself.
+constexpr std::int64_t kPollInterval = 2 * kMillisecond;
+
+}  // namespace
+
+SlicePipe::SlicePipe(QueueWriter& queue, ControlPage& control) : encoder_(queue, control) {
+  hasThread_ = PIN_SpawnInternalThread(encodeInBackground, this, 0, nullptr) != INVALID_THREADID;
+}
+
+void SlicePipe::encodeInBackground(void* pipe) {
+  SlicePipe& self = *static_cast<SlicePipe*>(pipe);
+  while (!self.closed_) {
+    const std::uint32_t next = self.encoded_;
+    if (self.sent_ == next) {
+      waitWhile(self.sent_, next, kPollInterval);
+      continue;
+    }
+    Entry& entry = self.entries_[next % kDepth];
+    self.encoder_.writeSlice(entry.thread, entry.flags, entry.log);
+    entry.log.clear();
+    self.encoded_++;
+    if (self.senderWaits_) {
+      wakeOne(self.encoded_);
+    }
+  }
+}
+
+void SlicePipe::awaitBacklogOf(std::uint32_t most) {
+  senderWaits_ = true;
+  for (std::uint32_t encoded = encoded_; sent_ - encoded > most; encoded = encoded_) {
+    wakeOne(sent_);
+    waitWhile(encoded_, encoded, kPollInterval);
+  }
+  senderWaits_ = false;
+}
+
+void SlicePipe::send(std::uint32_t thread, SliceLog& log) {
+  const std::uint8_t flags = std::exchange(flags_, 0);
+  if (!hasThread_ || (sent_ == encoded_ && log.instructions() < kLeastWorthHandingOver)) {
+    encoder_.writeSlice(thread, flags, log);
+    return;
+  }
+  if (sent_ - encoded_ == kDepth) {
+    awaitBacklogOf(kDepth / 2);
+  }
+  Entry& entry = entries_[sent_ % kDepth];
+  if (entry.log.buffer == nullptr) {
+    entry.log.restartIn(newLogBuffer());
+  }
+  entry.thread = thread;
+  entry.flags = flags;
+  std::swap(entry.log, log);
+  if (++sent_ - encoded_ == kDepth - 2) {
+    wakeOne(sent_);
+  }
+}
+
+void SlicePipe::close() {
+  flush();
+  closed_ = true;
+  encoder_.writeEnd();
+}
+
+}  // namespace pacsim
