@@ -7,6 +7,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import org.jspecify.annotations.Nullable;
 import org.pacsim.internal.config.Configuration;
@@ -39,7 +40,7 @@ final class Exploration implements AutoCloseable {
     final Experiment experiment;
     final LiveSample sample;
     final long started = System.nanoTime();
-    final List<List<Double>> history = new java.util.concurrent.CopyOnWriteArrayList<>();
+    final List<List<Double>> history = new CopyOnWriteArrayList<>();
     volatile boolean cancelled;
     volatile boolean running = true;
     volatile String problem = "";
@@ -54,7 +55,7 @@ final class Exploration implements AutoCloseable {
         LiveSim.fill(
             sample,
             new WindowSimulator(
-                capture, experiment, calibration.totals().placement(), new HostTimes()),
+                capture, experiment, calibration.totals().placement(), WindowSimulator.Sleeps.LEFT_OUT, new HostTimes()),
             experiment,
             () -> cancelled,
             () ->

@@ -82,6 +82,7 @@ public final class Keys {
     quantity("cantor.detailed", SECONDS, "10us", "100ns", "100ms");
     quantity("cantor.warmup", SECONDS, "10us", "0", "1s");
     quantity("cantor.steps", COUNT, "0", "0", "16");
+    quantity("cantor.intervals", COUNT, "100", "1", "100k");
     quantity("periodic.detailed", SECONDS, "10us", "100ns", "100ms");
     quantity("periodic.gap", SECONDS, "100us", "0", "10s");
     choice("cluster.placement", "systematic", "random");

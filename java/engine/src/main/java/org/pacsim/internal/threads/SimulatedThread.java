@@ -8,6 +8,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.pacsim.internal.machine.stats.Cause;
 import org.pacsim.internal.trace.DetailCursor;
+import org.pacsim.internal.trace.Slice;
 
 /** A thread's progress through its work in one {@link Scheduler}. */
 public final class SimulatedThread {
@@ -83,6 +84,10 @@ public final class SimulatedThread {
     return step < work.steps().size() ? work.steps().get(step).offset() : work.instructions();
   }
 
+  public Slice slice() {
+    return queue.getFirst().slice();
+  }
+
   /** Returns the place in the current slice. */
   public int offset() {
     return offset;
@@ -99,7 +104,7 @@ public final class SimulatedThread {
       cursor = new DetailCursor();
     }
     if (!cursorIsOpen) {
-      cursor.open(queue.getFirst().slice());
+      cursor.open(slice());
       cursorIsOpen = true;
     }
     while (cursor.offset() < offset) {

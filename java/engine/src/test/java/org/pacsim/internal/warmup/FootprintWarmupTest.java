@@ -12,6 +12,7 @@ import net.jqwik.api.Arbitrary;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.Provide;
+import org.junit.jupiter.api.Test;
 import org.pacsim.internal.config.Configuration;
 import org.pacsim.internal.config.Setting;
 import org.pacsim.internal.machine.Machine;
@@ -28,6 +29,11 @@ class FootprintWarmupTest {
     return Configuration.of(cores, Stream.of(settings).map(Setting::parse).toList());
   }
 
+  private static Work work(Slices slices, int core, List<Long> newestFirst) {
+    return new Work(
+        slices.of(core, List.of(), newestFirst), List.of(), core, false, false, 0, false, 0, true);
+  }
+
   /** Warms a machine from footprints of 20 random uses each, and passes every use on in order. */
   private static Machine warm(
       String name, Configuration config, long seed, ObjLongConsumer<Integer> functional) {
@@ -42,17 +48,7 @@ class FootprintWarmupTest {
         entries.add(0, (FIRST_LINE + random.nextInt(LINES)) << 2 | random.nextInt(4) / 3);
         functional.accept(core, entries.get(0));
       }
-      warmup.skip(
-          new Work(
-              slices.of(core, List.of(), entries),
-              List.of(),
-              core,
-              false,
-              false,
-              0,
-              false,
-              0,
-              true));
+      warmup.skip(work(slices, core, entries));
       if (random.nextInt(10) == 0) {
         warmup.take().accept(machine);
       }
@@ -98,6 +94,23 @@ class FootprintWarmupTest {
         assertThat(machine.core(core).caches().stateOf("l1d", line))
             .isEqualTo(functional.core(core).caches().stateOf("l1d", line));
       }
+    }
+  }
+
+  /** The stream of the thesis's figure 7, over a four-way set that holds stale lines. */
+  @Test
+  void reverseReconstructionLeavesASetInTheOrderOfForwardSimulation() {
+    Configuration config = config(1, "l1d.size=256B", "l1d.ways=4");
+    Machine machine = new Machine(config);
+    machine.untimed(() -> "ABCD".chars().forEach(line -> machine.touch(0, line << 2)));
+    Warmup reverse = Warmup.named("reverse", config);
+    reverse.skip(work(new Slices(), 0, "CFAE".chars().mapToObj(line -> (long) line << 2).toList()));
+    reverse.take().accept(machine);
+    // Each new line pushes out the oldest that is left.
+    for (String left : List.of("ACEF", "ACF", "CF", "C")) {
+      assertThat("ABCDEF".chars().filter(line -> machine.core(0).caches().stateOf("l1d", line) != PrivateCaches.INVALID))
+          .containsExactlyElementsOf(left.chars().boxed().toList());
+      machine.untimed(() -> machine.touch(0, (FIRST_LINE + left.length()) << 2));
     }
   }
 

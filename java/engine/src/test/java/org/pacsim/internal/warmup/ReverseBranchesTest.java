@@ -8,6 +8,8 @@ import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
 import net.jqwik.api.constraints.Size;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class ReverseBranchesTest {
   private static int forwards(int state, List<Boolean> outcomes) {
@@ -34,5 +36,16 @@ class ReverseBranchesTest {
     // In program order: call 1, call 2, return, call 3, call 4, return
     assertThat(ReverseBranches.returnStack(List.of(0L, 4L, 3L, 0L, 2L, 1L), 16))
         .containsExactly(1L, 3L);
+  }
+
+  /** The cases of the thesis's figure 8. Outcomes are newest first, and the stale value is 2. */
+  @ParameterizedTest
+  @CsvSource({"TTT, 3", "NNN, 0", "NTTT, 2", "TTNNN, 2", "N, 1", "T, 2", "TT, 2", "NN, 1", "'', 2"})
+  void aReverseHistoryGivesTheExactTheWeakOrTheMiddleState(String newestFirst, int expected) {
+    int mapping = ReverseBranches.UNCHANGED;
+    for (char outcome : newestFirst.toCharArray()) {
+      mapping = ReverseBranches.precededBy(mapping, outcome == 'T');
+    }
+    assertThat(ReverseBranches.infer(mapping, 2)).isEqualTo(expected);
   }
 }

@@ -118,14 +118,13 @@ public record Calibration(
         chosen.stream()
             .map(piece -> Window.of(piece, pieces, config.count("livesim.detailed-warmup")))
             .toList();
-    List<Window> distinct = windows.stream().distinct().toList();
-    List<Measurement> measured = WindowSimulator.simulateAll(baseline(run), distinct);
+    List<Measurement> measured = WindowSimulator.simulateAll(baseline(run), windows, WindowSimulator.Sleeps.LEFT_OUT);
     List<Vector> slowness =
         IntStream.range(0, chosen.size())
             .mapToObj(
                 i ->
                     Vector.of(
-                        measured.get(distinct.indexOf(windows.get(i))).duration()
+                        measured.get(i).duration()
                             / chosen.get(i).span()))
             .toList();
     KMeans clusters = cluster(slowness);

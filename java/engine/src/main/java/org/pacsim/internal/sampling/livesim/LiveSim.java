@@ -40,7 +40,7 @@ public final class LiveSim implements Method {
         () ->
             fill(
                 sample,
-                WindowSimulator.of(run),
+                WindowSimulator.of(run, WindowSimulator.Sleeps.LEFT_OUT),
                 run.experiment,
                 run::isStopped,
                 () ->

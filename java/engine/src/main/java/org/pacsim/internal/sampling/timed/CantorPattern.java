@@ -9,15 +9,13 @@ import org.pacsim.internal.support.Json;
  * in detail. Its gaps are predicted by L-WMA: from the intervals of as long a time before.
  */
 final class CantorPattern implements TimeBased.Pattern {
-  /** The paper wants at least this many Cantor intervals in a run. */
-  private static final int INTERVALS = 10;
-
   private static final int FEWEST_STEPS = 2;
   private static final int MOST_STEPS = 16;
 
   private final long detailed;
   private final long warming;
   private final int configuredSteps;
+  private final int intervals;
   private int steps;
   private long gaps;
 
@@ -25,6 +23,7 @@ final class CantorPattern implements TimeBased.Pattern {
     detailed = config.picoseconds("cantor.detailed");
     warming = config.picoseconds("cantor.warmup");
     configuredSteps = config.integer("cantor.steps");
+    intervals = config.integer("cantor.intervals");
     steps = stepsAt(0);
   }
 
@@ -38,7 +37,7 @@ final class CantorPattern implements TimeBased.Pattern {
   /** Equations 2 and 3, with the time so far for the run's length, which nobody knows yet. */
   private int stepsAt(long now) {
     double derived =
-        Math.ceil(Math.log(Math.max(1, (double) now / INTERVALS / detailed)) / Math.log(3));
+        Math.ceil(Math.log(Math.max(1, (double) now / intervals / detailed)) / Math.log(3));
     return configuredSteps > 0
         ? configuredSteps
         : (int) Math.max(FEWEST_STEPS, Math.min(MOST_STEPS, derived));

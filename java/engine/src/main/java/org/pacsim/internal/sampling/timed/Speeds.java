@@ -20,7 +20,7 @@ final class Speeds {
   /** A thread that ran less than this in the window says nothing of its speed. */
   private static final long FEWEST_INSTRUCTIONS = 500;
 
-  private record Interval(long end, Vector counts, Map<Integer, Speed> threads) {}
+  private record Interval(long end, Vector counts, Vector code, Map<Integer, Speed> threads) {}
 
   /** Cycles by {@link Cause} for some instructions. */
   record Speed(long instructions, Vector cycles) {
@@ -34,14 +34,14 @@ final class Speeds {
   }
 
   /** What a gap is expected to be like. */
-  record Prediction(Map<Integer, Speed> threads, Speed others, Vector countsPerInstruction) {
+  record Prediction(Map<Integer, Speed> threads, Speed others, Vector countsPerInstruction, Vector codePerInstruction) {
     Speed of(int thread) {
       return threads.getOrDefault(thread, others);
     }
   }
 
   private final Deque<Interval> intervals = new ArrayDeque<>();
-  private Prediction last = new Prediction(Map.of(), nominal(), Vector.zeros(Counter.COUNT));
+  private Prediction last = new Prediction(Map.of(), nominal(), Vector.zeros(Counter.COUNT), Vector.zeros(CodeMix.BINS));
 
   private static Speed nominal() {
     double[] cycles = new double[Cause.COUNT];
@@ -49,7 +49,7 @@ final class Speeds {
     return new Speed(1, Vector.of(cycles));
   }
 
-  void add(long end, Measurement measured, Hardware hardware) {
+  void add(long end, Measurement measured, Vector code, Hardware hardware) {
     Map<Integer, Speed> threads = new TreeMap<>();
     measured
         .threads()
@@ -62,7 +62,7 @@ final class Speeds {
                 threads.put(id, new Speed(thread.instructions(), Vector.of(cycles)));
               }
             });
-    intervals.addFirst(new Interval(end, measured.counts(), threads));
+    intervals.addFirst(new Interval(end, measured.counts(), code, threads));
     if (intervals.size() > MOST_KEPT) {
       intervals.removeLast();
     }
@@ -72,11 +72,13 @@ final class Speeds {
   Prediction predict(long since) {
     Map<Integer, Speed> threads = new TreeMap<>();
     double[] counts = new double[Counter.COUNT];
+ double[] code = new double[CodeMix.BINS];
     for (Interval interval : intervals) {
       if (interval.end() <= since && interval.end() < intervals.getFirst().end()) {
         break;
       }
       interval.counts().addTo(counts, 1);
+ interval.code().addTo(code, 1);
       interval.threads().forEach((id, speed) -> threads.merge(id, speed, Speed::plus));
     }
     Optional<Speed> all =
@@ -89,7 +91,8 @@ final class Speeds {
           new Prediction(
               threads,
               all.get(),
-              Vector.zeros(Counter.COUNT).plus(Vector.of(counts), 1.0 / all.get().instructions()));
+              Vector.zeros(Counter.COUNT).plus(Vector.of(counts), 1.0 / all.get().instructions()),
+ Vector.zeros(CodeMix.BINS).plus(Vector.of(code), 1.0 / all.get().instructions()));
     }
     return last;
   }

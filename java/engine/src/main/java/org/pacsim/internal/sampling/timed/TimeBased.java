@@ -37,15 +37,12 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
     Map<String, Object> details();
   }
 
-  /** A larger doubt than this share of the runtime is reported. */
-  private static final double NOTABLE_DOUBT = 0.05;
-
-  private static final int FEWEST_INTERVALS = 10;
-
   private final Run run;
   private final Pattern pattern;
   private final ContinuousRun machine;
   private final Speeds speeds = new Speeds();
+ private final CodeMix code = new CodeMix();
+ private final Doubts doubts = new Doubts();
   private final Warmup warmup;
   private final boolean warmsInGaps;
   private final List<Outcome.Row> rows = new ArrayList<>();
@@ -87,51 +84,35 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
 
   @Override
   public Outcome simulate() {
-    // What the gaps would take longer at the speed of the interval after each
-    double doubt = 0;
-    double lastGapOverCpi = 0;
-    long lastGap = 0;
     while (running) {
-      Measurement measured = cross(Mode.DETAILED, Pipeline.DETAILED, pattern.detailed());
-      measured.counts().addTo(counts, 1);
-      detailedInstructions += measured.instructions();
-      speeds.add(now, measured, machine.hardware());
-
-      doubt += lastGapOverCpi * speeds.predict(now).others().cpi() - lastGap;
-      long gapStart = now;
-      long gap = pattern.nextGap(now);
-      long warming = warmsInGaps ? Math.min(gap, pattern.warming()) : 0;
-      Speeds.Prediction predicted = speeds.predict(now - pattern.lookBack(gap));
-      long skipped =
-          cross(Mode.FAST_FORWARD, new PredictedPipeline(predicted, false), gap - warming)
-              .instructions();
-      machine.warm(warmup.take());
-      skipped +=
-          cross(Mode.WARM_UP, new PredictedPipeline(predicted, true), warming).instructions();
-      predicted.countsPerInstruction().addTo(counts, (double) skipped);
-      lastGap = skipped == 0 ? 0 : now - gapStart;
-      lastGapOverCpi = lastGap / predicted.others().cpi();
+      measureInterval();
+      crossGap(pattern.nextGap(now));
     }
-    warnIfDoubtful(doubt);
+    doubts.warnings(now).forEach(run::warn);
     Measurement whole = new Measurement(Vector.of(counts), machine.measurement().threads());
     return Outcome.of((double) machine.runtime(), whole, detailedInstructions, rows)
         .with(OptionalDouble.empty(), pattern.details());
   }
 
-  private void warnIfDoubtful(double doubt) {
-    long intervals = rows.stream().filter(row -> row.mode() == Mode.DETAILED).count();
-    if (intervals < FEWEST_INTERVALS && intervals < rows.size() && detailedInstructions > 0) {
-      run.warn(
-          "only "
-              + intervals
-              + " interval(s) ran in detail, too few to trust: use shorter gaps, or --method full");
-    }
-    if (Math.abs(doubt) > NOTABLE_DOUBT * now) {
-      run.warn(
-          "phases are short for these gaps: timing each by the interval after it would change the runtime by about "
-              + Math.round(100 * doubt / now)
-              + "%; use shorter gaps, or --method pacsim");
-    }
+  private void measureInterval() {
+    Measurement measured = cross(Mode.DETAILED, Pipeline.DETAILED, pattern.detailed());
+    measured.counts().addTo(counts, 1);
+    detailedInstructions += measured.instructions();
+    speeds.add(now, measured, code.take(), machine.hardware());
+    doubts.addInterval(speeds.predict(now).others().cpi(), measured.instructions());
+  }
+
+  private void crossGap(long gap) {
+    long start = now;
+    long warming = warmsInGaps ? Math.min(gap, pattern.warming()) : 0;
+    Speeds.Prediction predicted = speeds.predict(now - pattern.lookBack(gap));
+    long skipped =
+        cross(Mode.FAST_FORWARD, new PredictedPipeline(predicted, false), gap - warming)
+            .instructions();
+    machine.warm(warmup.take());
+    skipped += cross(Mode.WARM_UP, new PredictedPipeline(predicted, true), warming).instructions();
+    predicted.countsPerInstruction().addTo(counts, (double) skipped);
+    doubts.addGap(now - start, code.take(), predicted);
   }
 
   /** Runs one interval, and returns what it added. */
@@ -140,7 +121,7 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
       return Measurement.NOTHING;
     }
     mode = newMode;
-    machine.use(newMode, pipeline);
+    machine.use(newMode, code.counting(pipeline));
     running = machine.runUntil(now + length);
     long end = running ? now + length : machine.runtime();
     Measurement after = machine.measurement();

@@ -1,5 +1,7 @@
 package org.pacsim.internal.sampling.windows;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -8,6 +10,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.CancellationException;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 import org.pacsim.internal.isa.BlockDecoder;
@@ -43,32 +47,41 @@ public final class WindowSimulator {
   /** Warming looks back over at most this many uses for each line of the L3. */
   private static final int USES_PER_LINE = 32;
 
+  /** Whether a window's time includes its sleeps. A sample's need not: the survey has them all. */
+  public enum Sleeps {
+    KEPT,
+    LEFT_OUT
+  }
+
   /** What a host thread can use again from one window to the next. */
   private record Reused(Map<String, BlockDecoder> decoders, Optional<Retention> retention) {}
 
   private final Capture capture;
   private final Experiment experiment;
   private final Map<Integer, Integer> placement;
+  private final Sleeps sleeps;
   private final HostTimes times;
-  private final Deque<Reused> idle = new java.util.concurrent.ConcurrentLinkedDeque<>();
+  private final Deque<Reused> idle = new ConcurrentLinkedDeque<>();
 
   public WindowSimulator(
-      Capture capture, Experiment experiment, Map<Integer, Integer> placement, HostTimes times) {
+      Capture capture, Experiment experiment, Map<Integer, Integer> placement, Sleeps sleeps, HostTimes times) {
     this.capture = capture;
     this.experiment = experiment;
     this.placement = new TreeMap<>(placement);
+    this.sleeps = sleeps;
     this.times = times;
   }
 
-  public static WindowSimulator of(Run run) {
+  public static WindowSimulator of(Run run, Sleeps sleeps) {
     return new WindowSimulator(
-        run.capture().orElseThrow(), run.experiment, run.totals().placement(), run.times);
+        run.capture().orElseThrow(), run.experiment, run.totals().placement(), sleeps, run.times);
   }
 
-  /** Simulates windows on the run's executor, and returns their measurements in order. */
-  public static List<Measurement> simulateAll(Run run, List<Window> windows) {
-    WindowSimulator simulator = of(run);
-    Measurement[] measured = new Measurement[windows.size()];
+  /** Simulates each distinct window once, in their order, on the run's executor. */
+  public static List<Measurement> simulateAll(Run run, List<Window> wanted, Sleeps sleeps) {
+    List<Window> windows = wanted.stream().distinct().toList();
+    WindowSimulator simulator = of(run, sleeps);
+    Map<Window, Measurement> measured = new ConcurrentHashMap<>();
     AtomicLong done = new AtomicLong();
     HostTimes.time(
         run.times.besidesAnalysis,
@@ -78,13 +91,14 @@ public final class WindowSimulator {
                 .run(
                     windows.stream().map(window -> simulator.task(window, run::isStopped)).toList(),
                     (index, result) -> {
-                      measured[index] = Measurement.fromJson(result);
+                      Measurement one = Measurement.fromJson(result);
+ measured.put(windows.get(index), one);
                       run.progress.update(
-                          done.addAndGet(measured[index].instructions()), Mode.DETAILED);
+                          done.addAndGet(one.instructions()), Mode.DETAILED);
                     },
                     run::isStopped));
     run.failIfStopped();
-    return List.of(measured);
+    return wanted.stream().map(window -> requireNonNull(measured.get(window))).toList();
   }
 
   private Executor.Task task(Window window, BooleanSupplier stopped) {
@@ -92,7 +106,7 @@ public final class WindowSimulator {
         TASK,
         capture,
         experiment,
-        Json.object("placement", placement, "window", window.toJson()),
+        Json.object("placement", placement, "sleeps", sleeps.name(), "window", window.toJson()),
         () -> simulate(window, stopped).toJson());
   }
 
@@ -105,7 +119,7 @@ public final class WindowSimulator {
         .keySet()
         .forEach(
             id -> placement.put(Integer.valueOf(id.toString()), (int) cores.whole(id.toString())));
-    return new WindowSimulator(capture, experiment, placement, new HostTimes())
+    return new WindowSimulator(capture, experiment, placement, Sleeps.valueOf(task.text("sleeps")), new HostTimes())
         .simulate(Window.fromJson(task.object("window")), () -> false)
         .toJson();
   }
@@ -173,9 +187,7 @@ public final class WindowSimulator {
         if (cancelled.getAsBoolean()) {
           throw new CancellationException();
         }
-        // Sleeps are known exactly from the survey, so the sample leaves them out.
-        scheduler.add(
-            experiment.method().equals("barrier-intervals") ? work : work.withoutSleeps());
+        scheduler.add(sleeps == Sleeps.KEPT ? work : work.withoutSleeps());
         scheduler.runUntil(Scheduler.NEVER);
       }
       scheduler.finish();
