@@ -20,18 +20,19 @@ def table($heading; columns):
       (["Program"] + [$rows[0][$used[]].title] | line),
       (["---"] + [$used[] | "---:"] | line),
       (range($rows | length) as $r | [$programs[$r].name] + [$rows[$r][$used[]] | cell(.; .value)] | line),
-      (["**Mean**"] + [$used[] as $i | $rows[0][$i] as $column | [$rows[][$i].value | values]
+      (select(any($rows[0][$used[]]; .summary != "none")) | ["**Mean**"] + [$used[] as $i | $rows[0][$i] as $column | [$rows[][$i].value | values]
         | cell($column; if $column.summary == "error" then map(fabs) | mean
                         elif $column.summary == "none" then null else geomean end)] | line)
     end;
 
+def percent_over_one: if . then 100 * (. - 1) else null end;
 def seconds($step): .steps[$step].seconds;
 def instructions: [.steps[].instructions | values][0];
 def yardsticks($title; $step): {$title, value: ratio(seconds($step); seconds("yardstick")), digits: 2};
 def faster($title; $step; $than): {$title, value: ratio(seconds($than); seconds($step)), digits: 2, unit: "x"};
 def error($title; $step; $reference):
   {$title, digits: 2, unit: "%", summary: "error",
-   value: (ratio(.steps[$step].runtime_s; .steps[$reference].runtime_s) | if . then 100 * (. - 1) else null end)};
+   value: (ratio(.steps[$step].runtime_s; .steps[$reference].runtime_s) | percent_over_one)};
 def detail($title; $step):
   {$title, digits: 1, unit: "%", value: (.steps[$step] | ratio(.detailed_instructions; ratio(.instructions; 100)))};
 def half_width: if .runtime_ci95_s then 100 * (.runtime_ci95_s[1] / .runtime_s - 1) else null end;
@@ -56,6 +57,22 @@ table("Seeded runs"; .steps.full.runtime_s as $truth | seeded as $runs
   | {title: "Runs", value: (if $known then $runs | length else null end), digits: 0, summary: "none"},
     {title: "Intervals that hold `full`", digits: 0, unit: "%", summary: "error",
      value: (if $known then $runs | map(if .runtime_ci95_s[0] <= $truth and $truth <= .runtime_ci95_s[1] then 100 else 0 end) | mean else null end)},
-    {title: "Median half-width", value: (if $known then $runs | map(half_width) | median else null end), digits: 2, unit: "%", summary: "error"}),
-(("barrierpoint", "barrier-intervals", "cantor", "periodic", "livesim", "cluster", "cluster-reverse", "cluster-mtr") as $method
- | table("`" + $method + "`"; error("Error"; $method; "full"), detail("In detail"; $method), faster("Speed-up"; $method; "full")))
+    {title: "Median half-width", value: (if $known then $runs | map(half_width) | median else null end), digits: 2, unit: "%", summary: "none"}),
+(map(seeded[] | half_width) | select(. != []) | "", "The median half-width of all \(length) runs is \(median | fixed(2))%."),
+(.[0].steps as $first | select($compares) | .[1:] | select(. != [])
+ | def times($title; value): {$title, value: ratio(.steps | value; $first | value), digits: 2, unit: "x", summary: "none"};
+   def change($title; $step):
+     {$title, value: (ratio(.steps[$step].runtime_s; $first[$step].runtime_s) | percent_over_one), digits: 2, unit: "%", summary: "none"};
+   table("Against the first program"; times("Instructions"; [.[].instructions | values][0]),
+     change("Runtime, `full`"; "full"), change("Runtime, sampled"; "replay"),
+     (("record", "full", "replay", "live") as $step | times($step + ", time"; .[$step].seconds)),
+     (("full", "replay", "live") as $step | times($step + ", memory"; .[$step].host.peak_memory_bytes)))),
+(([.[].steps | to_entries[] | select((.value.method // "full") | IN("full", "pacsim") | not).key] | unique) as $methods
+ | select($methods != [])
+ | table("Errors of the other methods"; $methods[] as $step | error("`" + $step + "`"; $step; "full")),
+   "", "### Methods", "",
+   "| Method | Programs | Mean error | Worst error | In detail | Speed-up |", "| --- | ---: | ---: | ---: | ---: | ---: |",
+   (("replay", $methods[]) as $step | map(select(.steps[$step] and .steps.full)) | select(. != [])
+    | map(error(""; $step; "full").value | fabs) as $errors
+    | "| `\(if $step == "replay" then "pacsim" else $step end)` | \(length) | \($errors | mean | fixed(2))% | \($errors | max | fixed(2))% "
+      + "| \(map(detail(""; $step).value) | geomean | fixed(1))% | \(map(faster(""; $step; "full").value) | geomean | fixed(1))x |"))
