@@ -36,7 +36,8 @@ def error($title; $step; $reference):
 def detail($title; $step):
   {$title, digits: 1, unit: "%", value: (.steps[$step] | ratio(.detailed_instructions; ratio(.instructions; 100)))};
 def half_width: if .runtime_ci95_s then 100 * (.runtime_ci95_s[1] / .runtime_s - 1) else null end;
-def seeded: [.steps | to_entries[] | select(.key | startswith("seed.")).value];
+def seeded: [.steps | to_entries[] | select(.key | startswith("seed.")).value] as $more
+  | if $more == [] then [] else [.steps.replay] + $more end;
 
 table("Seconds"; {title: "G instructions", value: ratio(instructions; 1e9), digits: 2, summary: "none"},
   (("native", "yardstick", "record", "full", "replay", "jobs2", "paper", "live") as $step

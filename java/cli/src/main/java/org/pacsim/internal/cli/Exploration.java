@@ -55,7 +55,11 @@ final class Exploration implements AutoCloseable {
         LiveSim.fill(
             sample,
             new WindowSimulator(
-                capture, experiment, calibration.totals().placement(), WindowSimulator.Sleeps.LEFT_OUT, new HostTimes()),
+                capture,
+                experiment,
+                calibration.totals().placement(),
+                WindowSimulator.Sleeps.LEFT_OUT,
+                new HostTimes()),
             experiment,
             () -> cancelled,
             () ->

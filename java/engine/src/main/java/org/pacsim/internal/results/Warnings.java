@@ -3,6 +3,7 @@ package org.pacsim.internal.results;
 import java.util.ArrayList;
 import java.util.List;
 import org.pacsim.internal.config.Configuration;
+import org.pacsim.internal.machine.stats.Cause;
 import org.pacsim.internal.machine.stats.Counter;
 import org.pacsim.internal.sampling.Outcome;
 import org.pacsim.internal.sampling.Run;
@@ -16,6 +17,7 @@ final class Warnings {
   private static final double NOTABLE_FALLBACK_SHARE = 0.001;
 
   private static final long NOTABLE_LOCK_CYCLES = 10;
+  private static final double NOTABLE_CONTENTION = 0.01;
 
   private Warnings() {}
 
@@ -73,8 +75,29 @@ final class Warnings {
                 all.add("the interval is wider than --target-error asked for");
               }
             });
+    addForContention(all, outcome, run.config());
     all.addAll(run.warnings());
     return all;
+  }
+
+  /**
+   * Every sample starts its threads in step. In a long run they can drift apart, and stop meeting
+   * at the same lines. All samples share that error, so the interval cannot show it.
+   */
+  private static void addForContention(List<String> all, Outcome outcome, Configuration config) {
+    double each =
+        (config.number("l3.latency") + config.number("l3.transfer-latency"))
+            * Result.PICOSECONDS
+            / config.number("core.frequency");
+    double busy = outcome.stacks().values().stream().mapToDouble(Cause::busy).sum();
+    double share = Math.min(1, count(outcome, Counter.CONTENDED_TRANSFERS) * each / (busy + 1));
+    double halfWidth = outcome.halfWidth().orElse(0);
+    if (halfWidth > 0 && share > NOTABLE_CONTENTION && share * outcome.runtime() > halfWidth) {
+      all.add(
+          "cores fight over cache lines for about "
+              + Math.round(100 * share)
+              + "% of their time. That depends on how the threads line up, which the interval does not cover: check with --method full");
+    }
   }
 
   private static void addForReplay(List<String> all, Capture capture, Configuration config) {

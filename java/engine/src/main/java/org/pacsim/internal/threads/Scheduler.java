@@ -88,13 +88,23 @@ public final class Scheduler {
     listener = newListener;
   }
 
-  public void add(Work work) {
-    SimulatedThread thread = byId.get(work.thread());
+  private SimulatedThread thread(int id) {
+    SimulatedThread thread = byId.get(id);
     if (thread == null) {
-      thread = new SimulatedThread(work.thread(), origin);
-      byId.put(thread.id, thread);
+      thread = new SimulatedThread(id, origin);
+      byId.put(id, thread);
       threads.add(thread);
     }
+    return thread;
+  }
+
+  /** Leaves a thread that has had no work yet idle for some time. */
+  public void startLate(int thread, long delay) {
+    thread(thread).waitUntil(origin + delay, Cause.IDLE);
+  }
+
+  public void add(Work work) {
+    SimulatedThread thread = thread(work.thread());
     thread.enqueue(work);
     backlog += work.weight();
     newestRound = work.round();

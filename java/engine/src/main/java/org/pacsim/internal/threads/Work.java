@@ -35,6 +35,10 @@ public record Work(
     return slice.instructions;
   }
 
+  public static long instructionsOf(List<Work> works) {
+    return works.stream().mapToLong(Work::instructions).sum();
+  }
+
   /** Returns the same work less one of its steps. */
   public Work without(Step step) {
     List<Step> rest = new ArrayList<>(steps);

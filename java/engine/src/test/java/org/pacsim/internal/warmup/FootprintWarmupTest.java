@@ -108,7 +108,12 @@ class FootprintWarmupTest {
     reverse.take().accept(machine);
     // Each new line pushes out the oldest that is left.
     for (String left : List.of("ACEF", "ACF", "CF", "C")) {
-      assertThat("ABCDEF".chars().filter(line -> machine.core(0).caches().stateOf("l1d", line) != PrivateCaches.INVALID))
+      assertThat(
+              "ABCDEF"
+                  .chars()
+                  .filter(
+                      line ->
+                          machine.core(0).caches().stateOf("l1d", line) != PrivateCaches.INVALID))
           .containsExactlyElementsOf(left.chars().boxed().toList());
       machine.untimed(() -> machine.touch(0, (FIRST_LINE + left.length()) << 2));
     }

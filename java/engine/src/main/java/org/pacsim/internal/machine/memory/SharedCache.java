@@ -32,7 +32,6 @@ public final class SharedCache {
   private final long[] transferredLine = new long[RECENT_TRANSFERS];
   private final long[] transferEnd = new long[RECENT_TRANSFERS];
   private final long[] counts = new long[Counter.COUNT];
-  private long contentions;
   private boolean timed = true;
 
   // What the last request found
@@ -61,7 +60,7 @@ public final class SharedCache {
 
   /** Counts the transfers of lines that cores are fighting over. */
   public long contentions() {
-    return contentions;
+    return counts[Counter.CONTENDED_TRANSFERS.index()];
   }
 
   public long[] counts() {
@@ -152,7 +151,7 @@ public final class SharedCache {
     long lead = transferEnd[index] - time;
     if (transferredLine[index] == line
         && Math.abs(lead) < CONTENTION_WINDOW + 2L * cores.length * transferTime) {
-      contentions++;
+      counts[Counter.CONTENDED_TRANSFERS.index()]++;
       start += Math.max(0, lead);
     }
     transferredLine[index] = line;

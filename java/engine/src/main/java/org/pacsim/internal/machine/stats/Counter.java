@@ -14,6 +14,8 @@ public enum Counter {
   PAGE_WALKS,
   TRANSFERS,
   INVALIDATIONS,
+  /** Transfers of a line that had changed hands just before. */
+  CONTENDED_TRANSFERS,
   PREFETCHES,
   DRAM_READS,
   DRAM_WRITES,

@@ -54,7 +54,9 @@ public final class BarrierIntervals implements Method {
     long lead = run.config().count("barrier-intervals.warmup");
     List<Measurement> measured =
         WindowSimulator.simulateAll(
-            run, longestFirst.stream().map(piece -> Window.of(piece, pieces, lead)).toList(), WindowSimulator.Sleeps.KEPT);
+            run,
+            longestFirst.stream().map(piece -> Window.of(piece, pieces, lead)).toList(),
+            WindowSimulator.Sleeps.KEPT);
     Map<Survey.Piece, Measurement> byInterval = new HashMap<>();
     IntStream.range(0, measured.size())
         .forEach(i -> byInterval.put(longestFirst.get(i), measured.get(i)));

@@ -122,7 +122,9 @@ public final class BarrierPoint implements Method {
     long lead = run.config().count("barrierpoint.detailed-warmup");
     List<Measurement> measured =
         WindowSimulator.simulateAll(
-            run, points.stream().map(point -> Window.of(point, pieces, lead)).toList(), WindowSimulator.Sleeps.LEFT_OUT);
+            run,
+            points.stream().map(point -> Window.of(point, pieces, lead)).toList(),
+            WindowSimulator.Sleeps.LEFT_OUT);
 
     Rows rows = new Rows(run.config());
     for (int i = 0; i < regions.size(); i++) {

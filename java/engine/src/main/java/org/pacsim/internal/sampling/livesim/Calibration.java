@@ -118,14 +118,11 @@ public record Calibration(
         chosen.stream()
             .map(piece -> Window.of(piece, pieces, config.count("livesim.detailed-warmup")))
             .toList();
-    List<Measurement> measured = WindowSimulator.simulateAll(baseline(run), windows, WindowSimulator.Sleeps.LEFT_OUT);
+    List<Measurement> measured =
+        WindowSimulator.simulateAll(baseline(run), windows, WindowSimulator.Sleeps.LEFT_OUT);
     List<Vector> slowness =
         IntStream.range(0, chosen.size())
-            .mapToObj(
-                i ->
-                    Vector.of(
-                        measured.get(i).duration()
-                            / chosen.get(i).span()))
+            .mapToObj(i -> Vector.of(measured.get(i).duration() / chosen.get(i).span()))
             .toList();
     KMeans clusters = cluster(slowness);
     List<Checkpoint> checkpoints =

@@ -19,6 +19,9 @@ interface Algorithm {
   /** Returns whether a region that has just joined its stratum is simulated. */
   boolean simulates(Region region, Stratum stratum, boolean hasDetail);
 
+  /** Returns whether to look for {@link Drift}, and follow it. */
+  boolean followsDrift();
+
   /** Estimates a region that was skipped, from the samples that have been measured. */
   Estimate estimate(int index, Region region, Stratum stratum);
 

@@ -83,7 +83,8 @@ final class ErrorBar {
             time
                 * (measured.samples.isEmpty()
                     ? LARGEST_SPREAD
-                    : spreadAt(Strata.distance(stratum, measured)));
+                    : Math.hypot(
+                        spreadAt(Strata.distance(stratum, measured)), measured.drift.bias()));
         int regions = Math.max(1, stratum.regions - stratum.detailedRegions);
         leaning.merge(measured, time, Double::sum);
         extrapolation.merge(measured, deviation, Double::sum);

@@ -24,6 +24,8 @@ final class ExtendedAlgorithm implements Algorithm {
   /** An unmeasured cluster is simulated once it could put the run so far off by this share. */
   private static final double TOLERATED_RISK = 0.0005;
 
+  private static final int MOST_FOR_ONE_SAMPLE = 8;
+
   private final Configuration config;
   private final Strata strata;
   private final ErrorBar errorBar;
@@ -38,6 +40,9 @@ final class ExtendedAlgorithm implements Algorithm {
   /** Drawn before a region, since it also decides whether the detail is kept. */
   private double draw;
 
+  /** The next region's, whose lead-in would be in this one. */
+  private double nextDraw;
+
   ExtendedAlgorithm(Experiment experiment, Strata strata) {
     this.strata = strata;
     config = experiment.config();
@@ -46,6 +51,7 @@ final class ExtendedAlgorithm implements Algorithm {
     random = new SplittableRandom(experiment.seed());
     auditRate = config.number("pacsim.audits");
     targetError = experiment.targetError();
+    nextDraw = random.nextDouble();
   }
 
   @Override
@@ -56,19 +62,28 @@ final class ExtendedAlgorithm implements Algorithm {
 
   @Override
   public boolean keepsDetail(Optional<Stratum> predicted) {
-    draw = random.nextDouble();
+    draw = nextDraw;
+    nextDraw = random.nextDouble();
     return calm < CALM_REGIONS
         || regions < EARLY_REGIONS
         || targetError.isPresent()
         || predicted
             .filter(
-                stratum -> stratum.detailedRegions > 0 && !isAudited(stratum, stratum.regions + 1))
+                stratum ->
+                    stratum.detailedRegions > 0
+                        && !isAudited(stratum, stratum.regions + 1, draw)
+                        && !(stratum.drift.exists()
+                            && isAudited(stratum, stratum.regions + 2, nextDraw)))
             .isEmpty();
   }
 
-  /** A stratum of n regions gets about twice the rate times the root of n audits. */
-  private boolean isAudited(Stratum stratum, int size) {
-    return stratum.detailedRegions > 0 && draw < auditRate / Math.sqrt(size);
+  /**
+   * A stratum of n regions gets about twice the rate times the root of n audits. Its first sample
+   * tends to start a phase, with the caches full of other data, so it does not stay the only one.
+   */
+  private boolean isAudited(Stratum stratum, int size, double drawn) {
+    return (stratum.detailedRegions > 0 && drawn < auditRate / Math.sqrt(size))
+        || (stratum.detailedRegions == 1 && size >= MOST_FOR_ONE_SAMPLE && auditRate > 0);
   }
 
   @Override
@@ -79,7 +94,7 @@ final class ExtendedAlgorithm implements Algorithm {
     calm = needed ? 0 : calm + 1;
     return hasDetail
         && (needed
-            || isAudited(stratum, stratum.regions)
+            || isAudited(stratum, stratum.regions, draw)
             || (targetError.isPresent()
                 && errorBar.wantsSampleOf(stratum, region.span(), targetError.getAsDouble())));
   }
@@ -101,6 +116,11 @@ final class ExtendedAlgorithm implements Algorithm {
         .nearestMeasured(stratum)
         .map(measured -> estimator.estimate(region, measured.samplesAround(index)))
         .orElseGet(() -> Estimate.nominal(region));
+  }
+
+  @Override
+  public boolean followsDrift() {
+    return true;
   }
 
   @Override

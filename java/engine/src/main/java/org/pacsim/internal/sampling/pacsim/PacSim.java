@@ -23,6 +23,8 @@ import org.pacsim.internal.sampling.regions.Region;
 import org.pacsim.internal.sampling.regions.RegionBuilder;
 import org.pacsim.internal.sampling.regions.Sample;
 import org.pacsim.internal.sampling.regions.SampleRunner;
+import org.pacsim.internal.sampling.regions.Stagger;
+import org.pacsim.internal.sampling.regions.ThreadwiseEstimator;
 import org.pacsim.internal.sampling.regions.Timeline;
 import org.pacsim.internal.support.Json;
 import org.pacsim.internal.support.Vector;
@@ -38,7 +40,7 @@ import org.pacsim.internal.trace.Credit;
 public final class PacSim implements Method {
   private record Entry(Region region, Stratum stratum, Mode mode, boolean afterGap) {}
 
-  private record Pending(int index, Future<Measurement> measurement) {}
+  private record Pending(int index, boolean staggered, Future<Measurement> measurement) {}
 
   /** The region that the stream is in. */
   private final class Current {
@@ -54,11 +56,14 @@ public final class PacSim implements Method {
       long marker = MarkerDetector.markerOf(first);
       builder = new RegionBuilder(marker, changes.current(), fingerprints);
       predicted = predictor.predict(marker);
+      Optional<Stratum> expected =
+          predicted.isPresent()
+              ? strata.find(predicted.getAsInt(), changes.current())
+              : Optional.empty();
       hasDetail =
-          algorithm.keepsDetail(
-              predicted.isPresent()
-                  ? strata.find(predicted.getAsInt(), changes.current())
-                  : Optional.empty());
+          algorithm.keepsDetail(expected)
+              || (freeRegions > 0
+                  && expected.filter(stratum -> stratum.drift.isUntried()).isPresent());
     }
   }
 
@@ -80,6 +85,13 @@ public final class PacSim implements Method {
   /** Where the run stands by what is known so far; kept only if the hardware can change. */
   private final Timeline clock;
 
+  /** The end of the last region, which has not been skipped yet since it may lead into this one. */
+  private List<Work> heldBack = List.of();
+
+  /** The regions in a row so far in which threads could drift. */
+  private int freeRegions;
+
+  private long leadInInstructions;
   private double slowness = 1;
   private int predictions;
   private int rightPredictions;
@@ -116,6 +128,7 @@ public final class PacSim implements Method {
         } else {
           grant(Credit.untilRoiMark(work.slice()));
           misses.stallCycles(work);
+          skipHeldBack();
           runner.skip(work);
         }
         run.progress.update(run.workload.position(), Mode.FAST_FORWARD);
@@ -146,6 +159,7 @@ public final class PacSim implements Method {
     markers.start(first, run.workload.instructions());
     Current current = new Current(first, afterGap);
     if (!current.hasDetail) {
+      skipHeldBack();
       grant(markers.creditFrom(first));
     }
     return current;
@@ -179,26 +193,59 @@ public final class PacSim implements Method {
 
     Stratum stratum = strata.of(cluster, region.hardware(), signature);
     stratum.regions++;
-    boolean detailed = algorithm.simulates(region, stratum, current.hasDetail);
+    freeRegions = Drift.isPossibleIn(region) ? freeRegions + 1 : 0;
+    if (freeRegions < 2 || !entries.get(entries.size() - 1).stratum().equals(stratum)) {
+      skipHeldBack();
+    }
+    boolean detailed =
+        algorithm.simulates(region, stratum, current.hasDetail)
+            || (!heldBack.isEmpty() && stratum.drift.isUntried());
     entries.add(
         new Entry(region, stratum, detailed ? Mode.DETAILED : Mode.FAST_FORWARD, current.afterGap));
     if (detailed) {
-      run.progress.update(run.workload.position(), Mode.DETAILED);
       clusters.markDetailed(cluster, signature);
-      stratum.detailedRegions++;
-      pending.addLast(
-          new Pending(entries.size() - 1, runner.simulate(current.works, region.hardware())));
-      collect(
-          run.experiment.changesHardware() || run.experiment.targetError().isPresent()
-              ? 0
-              : runner.depth());
+      simulate(current.works, region, stratum);
     } else {
-      stratum.skippedSpan += region.span();
-      current.works.forEach(runner::skip);
+      skip(current.works, region, stratum);
     }
     if (run.experiment.changesHardware()) {
       advanceClock(current.builder);
     }
+  }
+
+  private void simulate(List<Work> works, Region region, Stratum stratum) {
+    run.progress.update(run.workload.position(), Mode.DETAILED);
+    stratum.detailedRegions++;
+    Future<Measurement> measurement =
+        heldBack.isEmpty()
+            ? runner.simulate(works, region.hardware())
+            : runner.simulate(
+                works,
+                region.hardware(),
+                new Stagger(
+                    heldBack,
+                    stratum.drift.after(freeRegions),
+                    ThreadwiseEstimator.slowness(stratum.samples),
+                    run.experiment.seed() + entries.size()));
+    pending.addLast(new Pending(entries.size() - 1, !heldBack.isEmpty(), measurement));
+    leadInInstructions += Work.instructionsOf(heldBack);
+    heldBack = List.of();
+    collect(
+        run.experiment.changesHardware() || run.experiment.targetError().isPresent()
+            ? 0
+            : runner.depth());
+  }
+
+  private void skip(List<Work> works, Region region, Stratum stratum) {
+    stratum.skippedSpan += region.span();
+    skipHeldBack();
+    heldBack = stratum.drift.exists() && freeRegions > 0 ? Stagger.leadInFrom(works) : List.of();
+    works.subList(0, works.size() - heldBack.size()).forEach(runner::skip);
+  }
+
+  private void skipHeldBack() {
+    heldBack.forEach(runner::skip);
+    heldBack = List.of();
   }
 
   /** Takes in measurements in the order of their regions, until only so many are under way. */
@@ -209,7 +256,10 @@ public final class PacSim implements Method {
       Sample sample =
           new Sample(oldest.index(), entry.region(), runner.await(oldest.measurement()));
       samples.put(sample.index(), sample);
-      entry.stratum().samples.add(sample);
+      entry.stratum().drift.admit(sample, oldest.staggered(), entry.stratum().samples);
+      if (algorithm.followsDrift()) {
+        entry.stratum().drift.lookFor(sample, run.config());
+      }
       if (run.config().hasUnequalCores()) {
         pacing.learn(sample.measurement());
         pacing.apply(run.workload, changes.current());
@@ -247,6 +297,7 @@ public final class PacSim implements Method {
   /** Every skipped region is estimated again, from all the samples of the run. */
   private Outcome reconstruct() {
     Timeline timeline = new Timeline(run.config().cores(), run.threadProgress);
+    timeline.countAsDetailed(leadInInstructions);
     long unmeasured = 0;
     for (int index = 0; index < entries.size(); index++) {
       append(timeline, index);
@@ -264,6 +315,8 @@ public final class PacSim implements Method {
                 entries.size(),
                 "detailed_regions",
                 samples.size(),
+                "lead_in_instructions",
+                leadInInstructions,
                 "clusters",
                 clusters.count(),
                 "predictions",

@@ -78,6 +78,11 @@ final class PaperAlgorithm implements Algorithm {
   }
 
   @Override
+  public boolean followsDrift() {
+    return false;
+  }
+
+  @Override
   public boolean alignsRegions() {
     return true;
   }

@@ -20,6 +20,8 @@ final class Stratum {
   /** In the order of the run; those still being simulated are not here yet. */
   final List<Sample> samples = new ArrayList<>();
 
+  final Drift drift = new Drift();
+
   int regions;
   int detailedRegions;
 

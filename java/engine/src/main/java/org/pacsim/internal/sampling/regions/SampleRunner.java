@@ -8,7 +8,9 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Future;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pacsim.internal.machine.Hardware;
 import org.pacsim.internal.machine.Machine;
@@ -86,6 +88,19 @@ public final class SampleRunner implements AutoCloseable {
 
   /** Simulates work, with all its threads starting together. */
   public Future<Measurement> simulate(List<Work> works, Hardware hardware) {
+    return simulate(works, hardware, machine -> measure(machine, works));
+  }
+
+  /** Simulates work with its threads apart. The lead-in must not have been skipped. */
+  public Future<Measurement> simulate(List<Work> works, Hardware hardware, Stagger stagger) {
+    return simulate(
+        Stream.concat(stagger.leadIn().stream(), works.stream()).toList(),
+        hardware,
+        machine -> stagger.measure(machine, works));
+  }
+
+  private Future<Measurement> simulate(
+      List<Work> works, Hardware hardware, Function<Machine, Measurement> measuring) {
     Worker chosen = workers.get(samples++ % workers.size());
     Consumer<Machine> warming = chosen.warmup.take();
     Future<Measurement> result =
@@ -96,7 +111,7 @@ public final class SampleRunner implements AutoCloseable {
               Machine machine = chosen.machine();
               machine.apply(hardware);
               HostTimes.time(run.times.warmup, () -> warming.accept(machine));
-              return HostTimes.timed(run.times.detail, () -> measure(machine, works));
+              return HostTimes.timed(run.times.detail, () -> measuring.apply(machine));
             });
     for (Worker worker : workers) {
       for (int i = 0; worker != chosen && i < works.size(); i++) {

@@ -71,6 +71,11 @@ public final class Timeline {
     floor = now;
   }
 
+  /** Counts instructions that were simulated in detail, but as no region's own. */
+  public void countAsDetailed(long more) {
+    detailedInstructions += more;
+  }
+
   /** Appends a region, and returns by how much it moved the end. */
   public double add(Region region, Estimate estimate, int cluster, Mode mode) {
     List<Region.Strand> threads = region.threads();

@@ -34,14 +34,19 @@ final class Speeds {
   }
 
   /** What a gap is expected to be like. */
-  record Prediction(Map<Integer, Speed> threads, Speed others, Vector countsPerInstruction, Vector codePerInstruction) {
+  record Prediction(
+      Map<Integer, Speed> threads,
+      Speed others,
+      Vector countsPerInstruction,
+      Vector codePerInstruction) {
     Speed of(int thread) {
       return threads.getOrDefault(thread, others);
     }
   }
 
   private final Deque<Interval> intervals = new ArrayDeque<>();
-  private Prediction last = new Prediction(Map.of(), nominal(), Vector.zeros(Counter.COUNT), Vector.zeros(CodeMix.BINS));
+  private Prediction last =
+      new Prediction(Map.of(), nominal(), Vector.zeros(Counter.COUNT), Vector.zeros(CodeMix.BINS));
 
   private static Speed nominal() {
     double[] cycles = new double[Cause.COUNT];
@@ -72,13 +77,13 @@ final class Speeds {
   Prediction predict(long since) {
     Map<Integer, Speed> threads = new TreeMap<>();
     double[] counts = new double[Counter.COUNT];
- double[] code = new double[CodeMix.BINS];
+    double[] code = new double[CodeMix.BINS];
     for (Interval interval : intervals) {
       if (interval.end() <= since && interval.end() < intervals.getFirst().end()) {
         break;
       }
       interval.counts().addTo(counts, 1);
- interval.code().addTo(code, 1);
+      interval.code().addTo(code, 1);
       interval.threads().forEach((id, speed) -> threads.merge(id, speed, Speed::plus));
     }
     Optional<Speed> all =
@@ -92,7 +97,7 @@ final class Speeds {
               threads,
               all.get(),
               Vector.zeros(Counter.COUNT).plus(Vector.of(counts), 1.0 / all.get().instructions()),
- Vector.zeros(CodeMix.BINS).plus(Vector.of(code), 1.0 / all.get().instructions()));
+              Vector.zeros(CodeMix.BINS).plus(Vector.of(code), 1.0 / all.get().instructions()));
     }
     return last;
   }

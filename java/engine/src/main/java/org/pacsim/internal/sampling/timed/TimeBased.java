@@ -41,8 +41,8 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
   private final Pattern pattern;
   private final ContinuousRun machine;
   private final Speeds speeds = new Speeds();
- private final CodeMix code = new CodeMix();
- private final Doubts doubts = new Doubts();
+  private final CodeMix code = new CodeMix();
+  private final Doubts doubts = new Doubts();
   private final Warmup warmup;
   private final boolean warmsInGaps;
   private final List<Outcome.Row> rows = new ArrayList<>();

@@ -64,7 +64,11 @@ public final class WindowSimulator {
   private final Deque<Reused> idle = new ConcurrentLinkedDeque<>();
 
   public WindowSimulator(
-      Capture capture, Experiment experiment, Map<Integer, Integer> placement, Sleeps sleeps, HostTimes times) {
+      Capture capture,
+      Experiment experiment,
+      Map<Integer, Integer> placement,
+      Sleeps sleeps,
+      HostTimes times) {
     this.capture = capture;
     this.experiment = experiment;
     this.placement = new TreeMap<>(placement);
@@ -92,9 +96,8 @@ public final class WindowSimulator {
                     windows.stream().map(window -> simulator.task(window, run::isStopped)).toList(),
                     (index, result) -> {
                       Measurement one = Measurement.fromJson(result);
- measured.put(windows.get(index), one);
-                      run.progress.update(
-                          done.addAndGet(one.instructions()), Mode.DETAILED);
+                      measured.put(windows.get(index), one);
+                      run.progress.update(done.addAndGet(one.instructions()), Mode.DETAILED);
                     },
                     run::isStopped));
     run.failIfStopped();
@@ -119,7 +122,8 @@ public final class WindowSimulator {
         .keySet()
         .forEach(
             id -> placement.put(Integer.valueOf(id.toString()), (int) cores.whole(id.toString())));
-    return new WindowSimulator(capture, experiment, placement, Sleeps.valueOf(task.text("sleeps")), new HostTimes())
+    return new WindowSimulator(
+            capture, experiment, placement, Sleeps.valueOf(task.text("sleeps")), new HostTimes())
         .simulate(Window.fromJson(task.object("window")), () -> false)
         .toJson();
   }
