@@ -167,4 +167,14 @@ class PacSimTest {
     assertThat(full)
         .isBetween(sampled.number("/runtime_ci95_s/0"), sampled.number("/runtime_ci95_s/1"));
   }
+
+  /**
+   * A sweep is 24 planes of two halves of 66,000 cycles, and 7 more halves to fill the pipeline.
+   */
+  @Test
+  void aPipelineOfThreadsIsNotCutIntoSamplesThatEachFillItAgain() {
+    Simulation sampled = Simulation.run("--", Programs.c("wavefront"));
+    assertThat(sampled.cycles()).isCloseTo(16 * (2 * 24 + 7) * 66_000.0, withinPercentage(5));
+    assertThat(sampled.shareInDetail()).isLessThan(0.5);
+  }
 }

@@ -17,7 +17,7 @@ final class Warnings {
   private static final double NOTABLE_FALLBACK_SHARE = 0.001;
 
   private static final long NOTABLE_LOCK_CYCLES = 10;
-  private static final double NOTABLE_CONTENTION = 0.01;
+  private static final double NOTABLE_CONTENTION = 0.02;
 
   private Warnings() {}
 
@@ -90,7 +90,12 @@ final class Warnings {
             * Result.PICOSECONDS
             / config.number("core.frequency");
     double busy = outcome.stacks().values().stream().mapToDouble(Cause::busy).sum();
-    double share = Math.min(1, count(outcome, Counter.CONTENDED_TRANSFERS) * each / (busy + 1));
+    double stalled =
+        outcome.stacks().values().stream()
+            .mapToDouble(stack -> stack.get(Cause.COHERENCE.index()))
+            .sum();
+    double share =
+        Math.min(stalled, count(outcome, Counter.CONTENDED_TRANSFERS) * each) / (busy + 1);
     double halfWidth = outcome.halfWidth().orElse(0);
     if (halfWidth > 0 && share > NOTABLE_CONTENTION && share * outcome.runtime() > halfWidth) {
       all.add(

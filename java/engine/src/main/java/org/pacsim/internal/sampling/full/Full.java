@@ -46,6 +46,7 @@ public final class Full implements Method, ContinuousRun.Listener {
       markers.start(work, run.workload.instructions());
       rows.add(new Row(MarkerDetector.markerOf(work)));
     }
+    markers.extendsFor(work);
     Row row = rows.get(rows.size() - 1);
     row.instructions += work.instructions();
     rowOf.put(work, row);

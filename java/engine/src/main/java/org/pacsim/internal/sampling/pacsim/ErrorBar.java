@@ -61,6 +61,7 @@ final class ErrorBar {
     double freedom = PRIOR_SAMPLES;
     double pooled;
     double skipped;
+    double cuts;
     double total;
     double variance;
 
@@ -91,6 +92,7 @@ final class ErrorBar {
         variances.put(stratum, deviation * deviation);
         variance += time * time * spreadSquared(measured) / regions;
         skipped += time;
+        cuts += stratum.cutSpan * ThreadwiseEstimator.slowness(measured.samples);
       }
       leaning.forEach(
           (stratum, time) -> {
@@ -109,8 +111,9 @@ final class ErrorBar {
           / (Math.max(0, stratum.samples.size() - 1) + PRIOR_SAMPLES);
     }
 
+    /** A cut through a pipeline costs about a round, in samples and skipped regions alike. */
     double bias() {
-      return Math.pow(SHARED_BIAS * skipped, 2);
+      return Math.pow(SHARED_BIAS * skipped, 2) + cuts * cuts;
     }
 
     double halfWidth() {

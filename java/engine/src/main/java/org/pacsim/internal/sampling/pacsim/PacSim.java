@@ -44,14 +44,17 @@ public final class PacSim implements Method {
 
   /** The region that the stream is in. */
   private final class Current {
+    final Work first;
     final RegionBuilder builder;
     final OptionalInt predicted;
     final boolean hasDetail;
     final boolean afterGap;
     final List<Work> works = new ArrayList<>();
     double stallCycles;
+    long rounds;
 
     Current(Work first, boolean afterGap) {
+      this.first = first;
       this.afterGap = afterGap;
       long marker = MarkerDetector.markerOf(first);
       builder = new RegionBuilder(marker, changes.current(), fingerprints);
@@ -175,6 +178,10 @@ public final class PacSim implements Method {
   private void profile(Current current, Work work) {
     Work simulated = current.builder.add(work);
     current.stallCycles += misses.stallCycles(work);
+    current.rounds = work.round() - current.first.round() + 1;
+    if (markers.extendsFor(work) && !current.hasDetail) {
+      grant(markers.creditFrom(current.first));
+    }
     if (current.hasDetail) {
       current.works.add(simulated);
     } else {
@@ -193,6 +200,7 @@ public final class PacSim implements Method {
 
     Stratum stratum = strata.of(cluster, region.hardware(), signature);
     stratum.regions++;
+    stratum.cutSpan += markers.startsInPipeline() ? region.span() / current.rounds : 0;
     freeRegions = Drift.isPossibleIn(region) ? freeRegions + 1 : 0;
     if (freeRegions < 2 || !entries.get(entries.size() - 1).stratum().equals(stratum)) {
       skipHeldBack();

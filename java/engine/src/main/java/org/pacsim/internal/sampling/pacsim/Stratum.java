@@ -28,6 +28,9 @@ final class Stratum {
   /** The nominal picoseconds of the regions that were skipped. */
   double skippedSpan;
 
+  /** The nominal picoseconds of one round for each region that starts inside a pipeline. */
+  double cutSpan;
+
   Stratum(int cluster, Hardware hardware, Vector signature) {
     this.cluster = cluster;
     this.hardware = hardware;

@@ -1,6 +1,8 @@
 package org.pacsim.internal.sampling.regions;
 
 import org.pacsim.internal.config.Configuration;
+import org.pacsim.internal.machine.stats.Cause;
+import org.pacsim.internal.threads.Step;
 import org.pacsim.internal.threads.Work;
 import org.pacsim.internal.trace.Credit;
 import org.pacsim.internal.trace.Slice;
@@ -27,11 +29,18 @@ public final class MarkerDetector {
   /** A region that holds many events ends sooner, to bound memory. */
   private static final long MOST_WEIGHT_BEYOND_INSTRUCTIONS = 64 << 20;
 
+  /** Waits in a region's first rounds belong to the barrier that it starts with. */
+  private static final int OPENING_ROUNDS = 2;
+
   private final long least;
   private final long most;
   private final boolean adapts;
   private long barrierBound;
   private long loopBound;
+  private long farthestBound;
+  private long firstRound;
+  private boolean inPipeline;
+  private boolean cutPipeline;
 
   public MarkerDetector(Configuration config) {
     adapts = config.text("pacsim.algorithm").equals("extended");
@@ -55,12 +64,51 @@ public final class MarkerDetector {
     barrierBound =
         first.slice().position + least / fraction / (continuesPhase ? REMAINDER_FRACTION : 1);
     loopBound = first.slice().position + most / fraction;
+    farthestBound = first.slice().position + most;
+    firstRound = first.round();
+    cutPipeline = inPipeline && !followsMeeting(first);
+    inPipeline = false;
+  }
+
+  /**
+   * Looks at work that has joined the region. Threads that hand work to each other lose time at
+   * every cut, where a sample starts them together, so such a region gets the whole upper bound.
+   * Returns whether that has just moved the bound.
+   */
+  public boolean extendsFor(Work work) {
+    if (!adapts
+        || inPipeline
+        || work.round() < firstRound + OPENING_ROUNDS
+        || work.steps().stream().noneMatch(MarkerDetector::isHandOver)) {
+      return false;
+    }
+    inPipeline = true;
+    loopBound = farthestBound;
+    return true;
+  }
+
+  /**
+   * The front end flags any wake that finds all others waiting; in a pipeline, most are no barrier.
+   */
+  private static boolean followsMeeting(Work work) {
+    return work.afterBarrier() || work.slice().isAfter(Slice.AFTER_THREAD_CHANGE);
+  }
+
+  private static boolean isHandOver(Step step) {
+    return step.kind() == Step.Kind.AWAIT
+        && (step.cause() == Cause.WAIT_SPIN || step.cause() == Cause.WAIT_SIGNAL);
+  }
+
+  /** Returns whether the region starts at a loop, among threads that hand work to each other. */
+  public boolean startsInPipeline() {
+    return cutPipeline;
   }
 
   /** Returns whether a region ends just before this work. */
   public boolean endsBefore(Work next) {
     Slice slice = next.slice();
-    return (slice.isAfter(AT_BARRIER) && slice.position >= barrierBound)
+    boolean atBarrier = inPipeline ? followsMeeting(next) : slice.isAfter(AT_BARRIER);
+    return (atBarrier && slice.position >= barrierBound)
         || (slice.isAfter(Slice.AFTER_ROUND) && slice.position >= loopBound);
   }
 
