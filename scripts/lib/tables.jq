@@ -36,8 +36,8 @@ def error($title; $step; $reference):
 def detail($title; $step):
   {$title, digits: 1, unit: "%", value: (.steps[$step] | ratio(.detailed_instructions; ratio(.instructions; 100)))};
 def half_width: if .runtime_ci95_s then 100 * (.runtime_ci95_s[1] / .runtime_s - 1) else null end;
-def seeded: [.steps | to_entries[] | select(.key | startswith("seed.")).value] as $more
-  | if $more == [] then [] else [.steps.replay] + $more end;
+def holds($truth): .runtime_ci95_s[0] <= $truth and $truth <= .runtime_ci95_s[1];
+def seeded: [.steps | to_entries[] | select(.key | startswith("seed.") or . == "replay").value];
 
 table("Seconds"; {title: "G instructions", value: ratio(instructions; 1e9), digits: 2, summary: "none"},
   (("native", "yardstick", "record", "full", "replay", "jobs2", "paper", "live") as $step
@@ -56,10 +56,11 @@ table("Accuracy"; error("Error"; "replay"; "full"),
 table("Seeded runs"; .steps.full.runtime_s as $truth | seeded as $runs
   | (($runs | length) > 0 and $truth != null) as $known
   | {title: "Runs", value: (if $known then $runs | length else null end), digits: 0, summary: "none"},
-    {title: "Intervals that hold `full`", digits: 0, unit: "%", summary: "error",
-     value: (if $known then $runs | map(if .runtime_ci95_s[0] <= $truth and $truth <= .runtime_ci95_s[1] then 100 else 0 end) | mean else null end)},
+    {title: "Intervals that hold `full`", digits: 0, unit: "%", summary: "none",
+     value: (if $known then $runs | map(if holds($truth) then 100 else 0 end) | mean else null end)},
     {title: "Median half-width", value: (if $known then $runs | map(half_width) | median else null end), digits: 2, unit: "%", summary: "none"}),
-(map(seeded[] | half_width) | select(. != []) | "", "The median half-width of all \(length) runs is \(median | fixed(2))%."),
+(map(.steps.full.runtime_s as $truth | select($truth) | seeded[] | {holds: holds($truth), width: half_width}) | select(. != [])
+ | "", "Of all \(length) runs, \(map(select(.holds)) | length) hold `full`, and the median half-width is \(map(.width) | median | fixed(2))%."),
 (.[0].steps as $first | select($compares) | .[1:] | select(. != [])
  | def times($title; value): {$title, value: ratio(.steps | value; $first | value), digits: 2, unit: "x", summary: "none"};
    def change($title; $step):

@@ -24,7 +24,8 @@ final class ExtendedAlgorithm implements Algorithm {
   /** An unmeasured cluster is simulated once it could put the run so far off by this share. */
   private static final double TOLERATED_RISK = 0.0005;
 
-  private static final int MOST_FOR_ONE_SAMPLE = 8;
+  /** A stratum has its second sample by this region. */
+ private static final int SECOND_SAMPLE_BY = 8;
 
   private final Configuration config;
   private final Strata strata;
@@ -83,7 +84,7 @@ final class ExtendedAlgorithm implements Algorithm {
    */
   private boolean isAudited(Stratum stratum, int size, double drawn) {
     return (stratum.detailedRegions > 0 && drawn < auditRate / Math.sqrt(size))
-        || (stratum.detailedRegions == 1 && size >= MOST_FOR_ONE_SAMPLE && auditRate > 0);
+        || (stratum.detailedRegions == 1 && size >= SECOND_SAMPLE_BY && auditRate > 0);
   }
 
   @Override

@@ -23,8 +23,6 @@ import org.pacsim.internal.sampling.regions.Region;
 import org.pacsim.internal.sampling.regions.RegionBuilder;
 import org.pacsim.internal.sampling.regions.Sample;
 import org.pacsim.internal.sampling.regions.SampleRunner;
-import org.pacsim.internal.sampling.regions.Stagger;
-import org.pacsim.internal.sampling.regions.ThreadwiseEstimator;
 import org.pacsim.internal.sampling.regions.Timeline;
 import org.pacsim.internal.support.Json;
 import org.pacsim.internal.support.Vector;
@@ -65,8 +63,7 @@ public final class PacSim implements Method {
               : Optional.empty();
       hasDetail =
           algorithm.keepsDetail(expected)
-              || (freeRegions > 0
-                  && expected.filter(stratum -> stratum.drift.isUntried()).isPresent());
+              || expected.filter(leadIn::wantsDetailOf).isPresent();
     }
   }
 
@@ -81,6 +78,7 @@ public final class PacSim implements Method {
   private final HardwareChanges changes;
   private final Pacing pacing;
   private final SampleRunner runner;
+ private final LeadIn leadIn;
   private final List<Entry> entries = new ArrayList<>();
   private final Map<Integer, Sample> samples = new HashMap<>();
   private final Deque<Pending> pending = new ArrayDeque<>();
@@ -88,13 +86,6 @@ public final class PacSim implements Method {
   /** Where the run stands by what is known so far; kept only if the hardware can change. */
   private final Timeline clock;
 
-  /** The end of the last region, which has not been skipped yet since it may lead into this one. */
-  private List<Work> heldBack = List.of();
-
-  /** The regions in a row so far in which threads could drift. */
-  private int freeRegions;
-
-  private long leadInInstructions;
   private double slowness = 1;
   private int predictions;
   private int rightPredictions;
@@ -113,6 +104,7 @@ public final class PacSim implements Method {
     pacing = new Pacing(config);
     clock = new Timeline(config.cores());
     runner = new SampleRunner(run);
+ leadIn = new LeadIn(runner);
   }
 
   @Override
@@ -131,7 +123,7 @@ public final class PacSim implements Method {
         } else {
           grant(Credit.untilRoiMark(work.slice()));
           misses.stallCycles(work);
-          skipHeldBack();
+          leadIn.release();
           runner.skip(work);
         }
         run.progress.update(run.workload.position(), Mode.FAST_FORWARD);
@@ -162,7 +154,7 @@ public final class PacSim implements Method {
     markers.start(first, run.workload.instructions());
     Current current = new Current(first, afterGap);
     if (!current.hasDetail) {
-      skipHeldBack();
+      leadIn.release();
       grant(markers.creditFrom(first));
     }
     return current;
@@ -201,59 +193,36 @@ public final class PacSim implements Method {
     Stratum stratum = strata.of(cluster, region.hardware(), signature);
     stratum.regions++;
     stratum.cutSpan += markers.startsInPipeline() ? region.span() / current.rounds : 0;
-    freeRegions = Drift.isPossibleIn(region) ? freeRegions + 1 : 0;
-    if (freeRegions < 2 || !entries.get(entries.size() - 1).stratum().equals(stratum)) {
-      skipHeldBack();
-    }
+    boolean staggers = leadIn.leadsInto(region, stratum);
     boolean detailed =
         algorithm.simulates(region, stratum, current.hasDetail)
-            || (!heldBack.isEmpty() && stratum.drift.isUntried());
+            || (staggers && stratum.drift.isUntried());
     entries.add(
         new Entry(region, stratum, detailed ? Mode.DETAILED : Mode.FAST_FORWARD, current.afterGap));
     if (detailed) {
       clusters.markDetailed(cluster, signature);
-      simulate(current.works, region, stratum);
+      simulate(current.works, region, stratum, staggers);
     } else {
-      skip(current.works, region, stratum);
+      stratum.skippedSpan += region.span();
+ leadIn.skipUpToEnd(current.works, stratum);
     }
     if (run.experiment.changesHardware()) {
       advanceClock(current.builder);
     }
   }
 
-  private void simulate(List<Work> works, Region region, Stratum stratum) {
+  private void simulate(List<Work> works, Region region, Stratum stratum, boolean staggers) {
     run.progress.update(run.workload.position(), Mode.DETAILED);
     stratum.detailedRegions++;
     Future<Measurement> measurement =
-        heldBack.isEmpty()
-            ? runner.simulate(works, region.hardware())
-            : runner.simulate(
-                works,
-                region.hardware(),
-                new Stagger(
-                    heldBack,
-                    stratum.drift.after(freeRegions),
-                    ThreadwiseEstimator.slowness(stratum.samples),
-                    run.experiment.seed() + entries.size()));
-    pending.addLast(new Pending(entries.size() - 1, !heldBack.isEmpty(), measurement));
-    leadInInstructions += Work.instructionsOf(heldBack);
-    heldBack = List.of();
+        staggers
+            ? runner.simulate(works, region.hardware(), leadIn.stagger(stratum, run.experiment.seed() + entries.size()))
+            : runner.simulate(works, region.hardware());
+    pending.addLast(new Pending(entries.size() - 1, staggers, measurement));
     collect(
         run.experiment.changesHardware() || run.experiment.targetError().isPresent()
             ? 0
             : runner.depth());
-  }
-
-  private void skip(List<Work> works, Region region, Stratum stratum) {
-    stratum.skippedSpan += region.span();
-    skipHeldBack();
-    heldBack = stratum.drift.exists() && freeRegions > 0 ? Stagger.leadInFrom(works) : List.of();
-    works.subList(0, works.size() - heldBack.size()).forEach(runner::skip);
-  }
-
-  private void skipHeldBack() {
-    heldBack.forEach(runner::skip);
-    heldBack = List.of();
   }
 
   /** Takes in measurements in the order of their regions, until only so many are under way. */
@@ -305,7 +274,7 @@ public final class PacSim implements Method {
   /** Every skipped region is estimated again, from all the samples of the run. */
   private Outcome reconstruct() {
     Timeline timeline = new Timeline(run.config().cores(), run.threadProgress);
-    timeline.countAsDetailed(leadInInstructions);
+    timeline.countAsDetailed(leadIn.simulated());
     long unmeasured = 0;
     for (int index = 0; index < entries.size(); index++) {
       append(timeline, index);
@@ -324,7 +293,7 @@ public final class PacSim implements Method {
                 "detailed_regions",
                 samples.size(),
                 "lead_in_instructions",
-                leadInInstructions,
+                leadIn.simulated(),
                 "clusters",
                 clusters.count(),
                 "predictions",
