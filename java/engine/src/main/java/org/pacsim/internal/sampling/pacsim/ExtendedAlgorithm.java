@@ -25,7 +25,7 @@ final class ExtendedAlgorithm implements Algorithm {
   private static final double TOLERATED_RISK = 0.0005;
 
   /** A stratum has its second sample by this region. */
- private static final int SECOND_SAMPLE_BY = 8;
+  private static final int SECOND_SAMPLE_BY = 8;
 
   private final Configuration config;
   private final Strata strata;

@@ -49,7 +49,10 @@ final class LeadIn {
   Stagger stagger(Stratum stratum, long seed) {
     Stagger stagger =
         new Stagger(
-            held, stratum.drift.after(freeRegions), ThreadwiseEstimator.slowness(stratum.samples), seed);
+            held,
+            stratum.drift.after(freeRegions),
+            ThreadwiseEstimator.slowness(stratum.samples),
+            seed);
     simulated += Work.instructionsOf(held);
     held = List.of();
     return stagger;

@@ -62,8 +62,7 @@ public final class PacSim implements Method {
               ? strata.find(predicted.getAsInt(), changes.current())
               : Optional.empty();
       hasDetail =
-          algorithm.keepsDetail(expected)
-              || expected.filter(leadIn::wantsDetailOf).isPresent();
+          algorithm.keepsDetail(expected) || expected.filter(leadIn::wantsDetailOf).isPresent();
     }
   }
 
@@ -78,7 +77,7 @@ public final class PacSim implements Method {
   private final HardwareChanges changes;
   private final Pacing pacing;
   private final SampleRunner runner;
- private final LeadIn leadIn;
+  private final LeadIn leadIn;
   private final List<Entry> entries = new ArrayList<>();
   private final Map<Integer, Sample> samples = new HashMap<>();
   private final Deque<Pending> pending = new ArrayDeque<>();
@@ -104,7 +103,7 @@ public final class PacSim implements Method {
     pacing = new Pacing(config);
     clock = new Timeline(config.cores());
     runner = new SampleRunner(run);
- leadIn = new LeadIn(runner);
+    leadIn = new LeadIn(runner);
   }
 
   @Override
@@ -204,7 +203,7 @@ public final class PacSim implements Method {
       simulate(current.works, region, stratum, staggers);
     } else {
       stratum.skippedSpan += region.span();
- leadIn.skipUpToEnd(current.works, stratum);
+      leadIn.skipUpToEnd(current.works, stratum);
     }
     if (run.experiment.changesHardware()) {
       advanceClock(current.builder);
@@ -216,7 +215,10 @@ public final class PacSim implements Method {
     stratum.detailedRegions++;
     Future<Measurement> measurement =
         staggers
-            ? runner.simulate(works, region.hardware(), leadIn.stagger(stratum, run.experiment.seed() + entries.size()))
+            ? runner.simulate(
+                works,
+                region.hardware(),
+                leadIn.stagger(stratum, run.experiment.seed() + entries.size()))
             : runner.simulate(works, region.hardware());
     pending.addLast(new Pending(entries.size() - 1, staggers, measurement));
     collect(
