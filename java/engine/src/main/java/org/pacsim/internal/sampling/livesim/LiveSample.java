@@ -17,6 +17,7 @@ import java.util.TreeMap;
 import java.util.function.IntToDoubleFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.apache.commons.math3.stat.StatUtils;
 import org.pacsim.internal.config.Configuration;
 import org.pacsim.internal.machine.stats.Cause;
 import org.pacsim.internal.sampling.Mode;
@@ -105,9 +106,12 @@ public final class LiveSample {
     };
   }
 
+  private static double predicted(Calibration.Checkpoint checkpoint, IntToDoubleFunction ratios) {
+    return checkpoint.slowness() * ratios.applyAsDouble(checkpoint.cluster());
+  }
+
   private double timeOf(Calibration.Checkpoint checkpoint, IntToDoubleFunction ratios) {
-    return (calibration.span() * checkpoint.slowness() * ratios.applyAsDouble(checkpoint.cluster())
-            + calibration.sleep())
+    return (calibration.span() * predicted(checkpoint, ratios) + calibration.sleep())
         / checkpoints.size();
   }
 
@@ -119,16 +123,28 @@ public final class LiveSample {
 
   /**
    * LiveCI: from the random samples alone, and a synthetic outlier that stands for a missed spike.
+   * The runtime builds on the calibration, so a sample counts by how far it is from what that
+   * predicts, and the calibration's own error is added.
    */
   public synchronized OptionalDouble halfWidth() {
-    double[] random =
-        IntStream.range(clusters, measured.size()).mapToDouble(this::slowness).toArray();
-    if (random.length < FEWEST_RANDOM) {
+    int random = measured.size() - clusters;
+    if (random < FEWEST_RANDOM) {
       return OptionalDouble.empty();
     }
-    double[] values = Arrays.copyOf(random, random.length + 1);
-    values[random.length] = SYNTHETIC_OUTLIER * Arrays.stream(random).average().orElseThrow();
-    return OptionalDouble.of(Confidence.of(values, 0).halfWidth() * calibration.span());
+    IntToDoubleFunction ratios = ratios(measured.size());
+    double[] predicted =
+        checkpoints.stream().mapToDouble(checkpoint -> predicted(checkpoint, ratios)).toArray();
+    double mean = StatUtils.mean(predicted);
+    double[] values = new double[random + 1];
+    for (int sample = clusters; sample < measured.size(); sample++) {
+      values[sample - clusters] = mean + slowness(sample) - predicted[order.get(sample)];
+    }
+    values[random] = SYNTHETIC_OUTLIER * mean;
+    return OptionalDouble.of(
+        calibration.span()
+            * Math.hypot(
+                Confidence.of(values, 0).halfWidth(),
+                Confidence.ofStretches(predicted).halfWidth()));
   }
 
   public synchronized boolean isWithin(double target) {
