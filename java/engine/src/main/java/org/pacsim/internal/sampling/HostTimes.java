@@ -11,6 +11,18 @@ public final class HostTimes {
   /** The part of the two that the thread that reads the stream spent itself, or waited for. */
   public final AtomicLong besidesAnalysis = new AtomicLong();
 
+  /** Runs a task on the thread that reads the stream, and adds its time to an account. */
+  public void timeOnReader(AtomicLong account, Runnable task) {
+    time(besidesAnalysis, () -> time(account, task));
+  }
+
+  /** Adds the times of a simulation that this one waited for. */
+  public void add(HostTimes other) {
+    warmup.addAndGet(other.warmup.get());
+    detail.addAndGet(other.detail.get());
+    besidesAnalysis.addAndGet(other.besidesAnalysis.get());
+  }
+
   /** Runs a task, and adds its time to an account. */
   public static <T> T timed(AtomicLong account, Supplier<T> task) {
     long start = System.nanoTime();

@@ -11,7 +11,6 @@ import org.jspecify.annotations.Nullable;
 import org.pacsim.internal.machine.Machine;
 import org.pacsim.internal.machine.core.Core;
 import org.pacsim.internal.machine.stats.Cause;
-import org.pacsim.internal.sampling.HostTimes;
 import org.pacsim.internal.sampling.Mode;
 import org.pacsim.internal.sampling.Run;
 import org.pacsim.internal.support.Failure;
@@ -103,7 +102,7 @@ final class ClusterSampler {
       if (work == null) {
         return false;
       }
-      HostTimes.time(run.times.warmup, () -> warmup.take().accept(machine));
+      warm(() -> warmup.take().accept(machine));
       cursor.open(work.slice());
       run.failIfStopped();
       run.progress.update(workload.position(), Mode.DETAILED);
@@ -111,11 +110,15 @@ final class ClusterSampler {
     return true;
   }
 
+  private void warm(Runnable warming) {
+    run.times.timeOnReader(run.times.warmup, warming);
+  }
+
   private void skip(Work skipped) {
     warmup.skip(skipped);
     core.forgetPath();
     if (warmup.isFull()) {
-      HostTimes.time(run.times.warmup, () -> warmup.take().accept(machine));
+      warm(() -> warmup.take().accept(machine));
       run.failIfStopped();
     }
   }
@@ -125,7 +128,7 @@ final class ClusterSampler {
       core.forgetPath();
     }
     if (warms) {
-      machine.untimed(() -> machine.functionalCore(0).run(cursor, offsetInSlice));
+      warm(() -> machine.untimed(() -> machine.functionalCore(0).run(cursor, offsetInSlice)));
     }
     while (cursor.offset() < offsetInSlice) {
       cursor.next();
@@ -134,10 +137,9 @@ final class ClusterSampler {
 
   private void simulateUpTo(long target) {
     while (offset() < target && moveTo(offset())) {
-      core.run(
-          cursor,
-          (int) Math.min(target - position, requireNonNull(work).instructions()),
-          core.time() + Long.MAX_VALUE / (1 << 20));
+      int end = (int) Math.min(target - position, requireNonNull(work).instructions());
+      Runnable detail = () -> core.run(cursor, end, core.time() + Long.MAX_VALUE / (1 << 20));
+      run.times.timeOnReader(run.times.detail, detail);
       machine.functionalCore(0).forgetPath();
     }
   }
@@ -148,7 +150,7 @@ final class ClusterSampler {
       return Optional.empty();
     }
     warmUpTo((int) Math.max(0, start - lead - position));
-    long began = System.nanoTime();
+
     simulateUpTo(start);
     core.takeStack(new double[Cause.COUNT]);
     long first = offset();
@@ -167,7 +169,7 @@ final class ClusterSampler {
             IntStream.range(0, after.length)
                 .mapToDouble(i -> (double) (after[i] - before[i]))
                 .toArray());
-    run.times.detail.addAndGet(System.nanoTime() - began);
+
     long instructions = offset() - first;
     int thread =
         run.totals().threads().stream()

@@ -118,8 +118,10 @@ public record Calibration(
         chosen.stream()
             .map(piece -> Window.of(piece, pieces, config.count("livesim.detailed-warmup")))
             .toList();
+    Run baseline = baseline(run);
     List<Measurement> measured =
-        WindowSimulator.simulateAll(baseline(run), windows, WindowSimulator.Sleeps.LEFT_OUT);
+        WindowSimulator.simulateAll(baseline, windows, WindowSimulator.Sleeps.LEFT_OUT);
+    run.times.add(baseline.times);
     List<Vector> slowness =
         IntStream.range(0, chosen.size())
             .mapToObj(i -> Vector.of(measured.get(i).duration() / chosen.get(i).span()))

@@ -6,7 +6,6 @@ import org.jspecify.annotations.Nullable;
 import org.pacsim.internal.machine.Hardware;
 import org.pacsim.internal.machine.HardwareChanges;
 import org.pacsim.internal.machine.Machine;
-import org.pacsim.internal.sampling.HostTimes;
 import org.pacsim.internal.sampling.Mode;
 import org.pacsim.internal.sampling.Run;
 import org.pacsim.internal.threads.Measurement;
@@ -78,9 +77,7 @@ public final class ContinuousRun {
 
   public void warm(Consumer<Machine> warming) {
     long[] before = machine.counts();
-    HostTimes.time(
-        run.times.besidesAnalysis,
-        () -> HostTimes.time(run.times.warmup, () -> warming.accept(machine)));
+    run.times.timeOnReader(run.times.warmup, () -> warming.accept(machine));
     scheduler.discountSince(before);
   }
 
