@@ -34,7 +34,7 @@ inline LogBuffer* newLogBuffer() {
   return static_cast<LogBuffer*>(zeroes);
 }
 
-// What a thread has done since its last slice. Nothing is encoded while the program runs.
+// What a thread has done since its last slice, raw, so that logging costs it little.
 struct SliceLog {
   std::int64_t untilCheck = 0;
   std::uint64_t* blockSlots = nullptr;  // those of the running block

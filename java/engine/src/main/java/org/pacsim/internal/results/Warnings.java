@@ -81,8 +81,8 @@ final class Warnings {
   }
 
   /**
-   * Every sample starts its threads in step. In a long run they can drift apart, and stop meeting
-   * at the same lines. All samples share that error, so the interval cannot show it.
+   * Threads that meet at the same lines start every sample in step. In a long run they can drift
+   * apart, and stop meeting. All samples share that error, so the interval cannot show it.
    */
   private static void addForContention(List<String> all, Outcome outcome, Configuration config) {
     double each =

@@ -47,7 +47,7 @@ public final class Vector {
   /** Returns this scaled to length one, or as it is if it is zero. */
   public Vector unit() {
     double length = Math.sqrt(dot(this));
-    return length == 0 ? this : zeros(values.length).plus(this, 1 / length);
+    return length == 0 ? this : times(1 / length);
   }
 
   /** Returns the Euclidean distance. */
@@ -73,6 +73,10 @@ public final class Vector {
   @Override
   public int hashCode() {
     return Arrays.hashCode(values);
+  }
+
+  public Vector times(double factor) {
+    return new Vector(Arrays.stream(values).map(value -> factor * value).toArray());
   }
 
   /** Returns this plus {@code factor} times another. */

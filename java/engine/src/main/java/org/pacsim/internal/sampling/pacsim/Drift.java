@@ -76,8 +76,8 @@ final class Drift {
     }
   }
 
-  /** Returns how many picoseconds apart to start threads that have run freely for some regions. */
-  double after(int regions) {
+  /** Notes a staggered sample, and returns its spread in picoseconds after some free regions. */
+  double startStaggered(int regions) {
     tried = true;
     return perRegion * regions;
   }

@@ -50,7 +50,7 @@ final class LeadIn {
     Stagger stagger =
         new Stagger(
             held,
-            stratum.drift.after(freeRegions),
+            stratum.drift.startStaggered(freeRegions),
             ThreadwiseEstimator.slowness(stratum.samples),
             seed);
     simulated += Work.instructionsOf(held);

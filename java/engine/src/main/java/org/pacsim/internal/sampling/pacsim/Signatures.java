@@ -58,9 +58,7 @@ final class Signatures {
       part[Fingerprints.DIMENSIONS] = 1;
       part[Fingerprints.DIMENSIONS + 1] =
           config.hasUnequalCores() ? Math.log1p(config.firstCoreLike(thread.core())) : 0;
-      parts.add(
-          Vector.zeros(PER_THREAD)
-              .plus(Vector.of(part), ThreadwiseEstimator.share(region, thread)));
+      parts.add(Vector.of(part).times(ThreadwiseEstimator.share(region, thread)));
     }
     parts.sort(
         Comparator.comparingDouble(

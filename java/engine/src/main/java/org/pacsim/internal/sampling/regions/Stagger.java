@@ -15,7 +15,6 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pacsim.internal.machine.Machine;
 import org.pacsim.internal.machine.stats.Cause;
-import org.pacsim.internal.machine.stats.Counter;
 import org.pacsim.internal.support.Vector;
 import org.pacsim.internal.threads.Measurement;
 import org.pacsim.internal.threads.Scheduler;
@@ -74,7 +73,7 @@ public record Stagger(List<Work> leadIn, double spread, double slowness, long se
       double[] ran = to.stack().plus(from.stack(), -1).toArray();
       ran[Cause.IDLE.index()] = 0;
       double scale = (double) inRegion / Math.max(1, to.instructions() - from.instructions());
-      Vector stack = Vector.zeros(Cause.COUNT).plus(Vector.of(ran), scale);
+      Vector stack = Vector.of(ran).times(scale);
       return new Measurement.OfThread(inRegion, stack.sum(), stack, to.core());
     }
   }
@@ -127,6 +126,6 @@ public record Stagger(List<Work> leadIn, double spread, double slowness, long se
         .threads()
         .forEach((id, thread) -> threads.put(id, requireNonNull(courses.get(id)).measured(thread)));
     double share = (double) Work.instructionsOf(region) / Math.max(1, whole.instructions());
-    return new Measurement(Vector.zeros(Counter.COUNT).plus(whole.counts(), share), threads);
+    return new Measurement(whole.counts().times(share), threads);
   }
 }

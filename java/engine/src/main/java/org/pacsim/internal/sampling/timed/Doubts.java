@@ -17,7 +17,7 @@ final class Doubts {
   private final double[] otherCode = new double[CodeMix.BINS];
 
   private long intervals;
-  private double detailed;
+  private long detailed;
   private double skipped;
 
   /** How much longer the gaps would take at the speed of the interval after each. */
@@ -28,7 +28,7 @@ final class Doubts {
 
   void addInterval(double cpi, long instructions) {
     intervals += instructions > 0 ? 1 : 0;
-    detailed += (double) instructions;
+    detailed += instructions;
     longerInHindsight += lastGap * (cpi / lastGapsCpi - 1);
   }
 
@@ -38,6 +38,10 @@ final class Doubts {
     skipped += code.sum();
     lastGap = code.sum() == 0 ? 0 : length;
     lastGapsCpi = predicted.others().cpi();
+  }
+
+  long detailedInstructions() {
+    return detailed;
   }
 
   List<String> warnings(long runtime) {

@@ -96,8 +96,8 @@ final class Speeds {
           new Prediction(
               threads,
               all.get(),
-              Vector.zeros(Counter.COUNT).plus(Vector.of(counts), 1.0 / all.get().instructions()),
-              Vector.zeros(CodeMix.BINS).plus(Vector.of(code), 1.0 / all.get().instructions()));
+              Vector.of(counts).times(1.0 / all.get().instructions()),
+              Vector.of(code).times(1.0 / all.get().instructions()));
     }
     return last;
   }

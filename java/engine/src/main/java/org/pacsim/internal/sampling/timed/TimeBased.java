@@ -49,7 +49,7 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
   private final double[] counts = new double[Counter.COUNT];
   private Measurement before = Measurement.NOTHING;
   private Mode mode = Mode.DETAILED;
-  private long detailedInstructions;
+
   private long now;
   private boolean running = true;
 
@@ -90,14 +90,14 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
     }
     doubts.warnings(now).forEach(run::warn);
     Measurement whole = new Measurement(Vector.of(counts), machine.measurement().threads());
-    return Outcome.of((double) machine.runtime(), whole, detailedInstructions, rows)
+    return Outcome.of((double) machine.runtime(), whole, doubts.detailedInstructions(), rows)
         .with(OptionalDouble.empty(), pattern.details());
   }
 
   private void measureInterval() {
     Measurement measured = cross(Mode.DETAILED, Pipeline.DETAILED, pattern.detailed());
     measured.counts().addTo(counts, 1);
-    detailedInstructions += measured.instructions();
+
     speeds.add(now, measured, code.take(), machine.hardware());
     doubts.addInterval(speeds.predict(now).others().cpi(), measured.instructions());
   }

@@ -66,9 +66,7 @@ public record KMeans(List<Vector> centres, double distortion) {
       List<Vector> moved =
           IntStream.range(0, sums.length)
               .filter(cluster -> masses[cluster] > 0)
-              .mapToObj(
-                  cluster ->
-                      Vector.zeros(dimensions).plus(Vector.of(sums[cluster]), 1 / masses[cluster]))
+              .mapToObj(cluster -> Vector.of(sums[cluster]).times(1 / masses[cluster]))
               .toList();
       double distortion = squares / Arrays.stream(masses).sum();
       boolean settled = distortion >= fit.distortion * (1 - 1e-4);
