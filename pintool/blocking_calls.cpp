@@ -202,6 +202,11 @@ void afterBlockingCall(Thread& thread, std::int64_t result) {
   const Thread::Syscall& call = thread.syscall;
   const bool isFutex = call.number == SYS_futex;
   const bool timedOut = call.timeout > 0 && result == (isFutex ? -ETIMEDOUT : 0);
+  if (isFutex && result == -EAGAIN) {
+    // The host ran this wait late, and the next thread has changed the word meanwhile.
+    thread.returned = true;
+    session->scheduler.awaitRelease(thread);
+  }
   session->waits.resume(thread, isFutex ? result == 0 : call.channel != 0, timedOut);
   if (call.channel != 0 && result > 0) {
     thread.log.add(EventKind::ChannelRead, call.channel, static_cast<std::uint64_t>(result));

@@ -175,6 +175,19 @@ void Scheduler::awaitTurn(Thread& thread) {
   takeBuffer(thread);
 }
 
+void Scheduler::awaitRelease(Thread& thread) {
+  constexpr int kMostNaps = 1000;
+  const Time lastRound = roundEnd_ + kQuantum;
+  for (int naps = 0; naps < kMostNaps && thread.state == Thread::kBlocked && holder_ != nullptr &&
+                     !holdsTurn(thread) && roundEnd_ <= lastRound && !finished_;
+       naps++) {
+    const std::uint32_t granted = thread.turnsGranted;
+    lock_.release();
+    waitWhile(thread.turnsGranted, granted, kMillisecond);
+    lock_.acquire();
+  }
+}
+
 void Scheduler::release(Thread& waker, Thread& waiter) {
   if (!hasRunnableRival()) {
     waker.flagAfterSlice |= kAfterBarrier;

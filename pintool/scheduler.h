@@ -37,6 +37,10 @@ class Scheduler {
   // without the turn: it must then run one block and ask again.
   void awaitTurn(Thread& thread);
 
+  // Keeps a thread blocked whose wait the kernel refused, until the wake that should be on its way.
+  // Lets go of the lock while it waits, and gives up after a whole round.
+  void awaitRelease(Thread& thread);
+
   // Call when the holder ends another thread's wait.
   void release(Thread& waker, Thread& waiter);
   // Call when a thread turns runnable without the holder's doing.
