@@ -81,6 +81,17 @@ class MethodsTest {
   }
 
   @Test
+  void shortBarrierpointsIncludeTheirWakesAndFindThePredictorsWarm() {
+    Simulation sampled = ManyBarriers.BY_BARRIERPOINTS;
+    Simulation full = replay(ManyBarriers.CAPTURE, "-m full");
+    // The parallel region starts and ends with a barrier too. A busy host must not hide any.
+    assertThat(sampled.number("/sampling/regions")).isEqualTo(ManyBarriers.ROUNDS + 3);
+    assertThat(sampled.seconds()).isCloseTo(full.seconds(), withinPercentage(2));
+    assertThat(sampled.number("/cpi_stack/wait_barrier"))
+        .isCloseTo(full.number("/cpi_stack/wait_barrier"), withinPercentage(5));
+  }
+
+  @Test
   void aLiveRunRecordsFirstAndSaysThatThereAreNoBarriers() {
     Simulation run = Simulation.run("-m", "barrierpoint", "--", Programs.bare());
     assertThat(run.warnings()).contains("no barriers");

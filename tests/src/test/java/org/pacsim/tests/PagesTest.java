@@ -8,6 +8,7 @@ import java.io.File;
 import java.io.IOException;
 import java.net.Socket;
 import java.net.URI;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -80,6 +81,16 @@ class PagesTest {
     assertThat(Double.parseDouble(text(".figure").split(" ")[0]) / 1000)
         .isCloseTo(run.seconds(), withinPercentage(0.1));
     assertThat(text("main")).contains("l3.size", "dependences");
+  }
+
+  @Test
+  void theReportOfVeryManyRegionsStaysSmall() throws IOException {
+    Path report = ManyBarriers.BY_BARRIERPOINTS.directory().resolve("report.html");
+    browser.get(report.toUri().toString());
+    assertThat(Files.size(report)).isLessThan(1 << 20);
+    assertThat(browser.findElements(By.cssSelector("main *"))).hasSizeLessThan(2000);
+    assertThat(browser.findElements(By.tagName("canvas"))).isNotEmpty();
+    assertThat(browser.manage().logs().get("browser").getAll()).isEmpty();
   }
 
   @Test

@@ -59,6 +59,16 @@ class SweepTest {
   }
 
   @Test
+  void aPointThatFailsLosesNoOther() throws IOException {
+    Path directory = Command.scratch();
+    Files.writeString(directory.resolve("point-0"), "in the way");
+    sweep(directory, "-q").run().failedWith(1, "1 of 3 points have no result");
+    List<String> rows = Command.read(directory.resolve("sweep.csv")).lines().toList();
+    assertThat(rows.get(1)).contains("failed", "point-0");
+    assertThat(rows.subList(2, 4)).isEqualTo(TABLE.lines().skip(2).toList());
+  }
+
+  @Test
   void aBadPointOrTooManyAreReportedBeforeAnythingRuns() {
     Path directory = Command.scratch();
     sweep(directory, "--vary", "l2.size=1MiB,64B").run().failedWith(1, "l2.size=64B");
@@ -89,6 +99,17 @@ class SweepTest {
           });
       command.await(process).succeeded();
       assertThat(directory.resolve("sweep.csv")).hasContent(TABLE);
+
+      for (String method :
+          List.of(
+              "-m barrierpoint -s barrierpoint.max-clusters=2",
+              "-m barrier-intervals -s barrier-intervals.min-interval=8M")) {
+        Path remote = Command.scratch();
+        Command replay =
+            Command.pacsim("replay", "-d", remote, Scenarios.words(method), options, CAPTURE);
+        assertThat(Simulation.of(slurm.use(replay), remote).reproducible())
+            .isEqualTo(Simulation.replay(CAPTURE, Scenarios.words(method)).reproducible());
+      }
 
       slurm.ask("scontrol", "update", "PartitionName=little", "State=DOWN");
       Command waiting = slurm.use(sweep(Command.scratch(), options));

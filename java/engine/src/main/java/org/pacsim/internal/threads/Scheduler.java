@@ -118,6 +118,11 @@ public final class Scheduler {
     finishing = true;
   }
 
+  /** Says that more work will be added after all. */
+  public void reopen() {
+    finishing = false;
+  }
+
   /** Returns true once every core has reached a time, and false if the work runs out before. */
   public boolean runUntil(long limit) {
     while (true) {

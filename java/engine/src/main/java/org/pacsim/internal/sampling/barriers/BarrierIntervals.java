@@ -8,7 +8,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.stream.IntStream;
-import org.pacsim.internal.machine.stats.Cause;
 import org.pacsim.internal.sampling.Method;
 import org.pacsim.internal.sampling.Mode;
 import org.pacsim.internal.sampling.Outcome;
@@ -66,7 +65,7 @@ public final class BarrierIntervals implements Method {
     for (Survey.Piece interval : intervals) {
       Measurement one = requireNonNull(byInterval.get(interval));
       rows.add(interval.marker(), -1, Mode.DETAILED, interval.instructions(), one.duration());
-      whole = whole.plus(one.paddedTo(one.duration(), Cause.WAIT_BARRIER), 1);
+      whole = whole.plus(one, 1);
       run.threadProgress.add(whole.instructionsByThread());
     }
     return Outcome.of(rows.end(), whole, run.totals().instructions(), rows.list())

@@ -11,7 +11,6 @@ import java.util.OptionalDouble;
 import java.util.SplittableRandom;
 import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
-import org.pacsim.internal.machine.stats.Cause;
 import org.pacsim.internal.sampling.Method;
 import org.pacsim.internal.sampling.Mode;
 import org.pacsim.internal.sampling.Outcome;
@@ -33,6 +32,7 @@ import org.pacsim.internal.threads.Work;
  */
 public final class BarrierPoint implements Method {
   public static final String SELECTION = "barrierpoints.json";
+  private static final long SHORT_INSTRUCTIONS = 1_000_000;
 
   private final Run run;
   private final Path directory;
@@ -114,17 +114,23 @@ public final class BarrierPoint implements Method {
     return instructions;
   }
 
+  /** Empty predictors would slow a short barrierpoint, and its multiplier would spread that. */
+  private Window windowOf(Survey.Piece point) {
+    long least =
+        point.instructions() < SHORT_INSTRUCTIONS ? BarrierIntervals.PIECE_INSTRUCTIONS : 0;
+    return Window.of(
+        point, pieces, Math.max(least, run.config().count("barrierpoint.detailed-warmup")));
+  }
+
   @Override
   public Outcome simulate() {
     Selection selection = select();
     save(selection);
     List<Survey.Piece> points = selection.representatives().stream().map(regions::get).toList();
-    long lead = run.config().count("barrierpoint.detailed-warmup");
+
     List<Measurement> measured =
         WindowSimulator.simulateAll(
-            run,
-            points.stream().map(point -> Window.of(point, pieces, lead)).toList(),
-            WindowSimulator.Sleeps.LEFT_OUT);
+            run, points.stream().map(this::windowOf).toList(), WindowSimulator.Sleeps.LEFT_OUT);
 
     Rows rows = new Rows(run.config());
     for (int i = 0; i < regions.size(); i++) {
@@ -148,10 +154,7 @@ public final class BarrierPoint implements Method {
             .toList();
     Measurement whole = Measurement.NOTHING;
     for (int i = 0; i < points.size(); i++) {
-      whole =
-          whole.plus(
-              measured.get(i).paddedTo(measured.get(i).duration(), Cause.WAIT_BARRIER),
-              multipliers.get(i));
+      whole = whole.plus(measured.get(i), multipliers.get(i));
     }
     return Outcome.of(
             rows.end(),

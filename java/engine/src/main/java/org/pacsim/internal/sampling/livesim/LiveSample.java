@@ -19,7 +19,6 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.commons.math3.stat.StatUtils;
 import org.pacsim.internal.config.Configuration;
-import org.pacsim.internal.machine.stats.Cause;
 import org.pacsim.internal.sampling.Mode;
 import org.pacsim.internal.sampling.Outcome;
 import org.pacsim.internal.sampling.Rows;
@@ -207,9 +206,7 @@ public final class LiveSample {
           clusterTimes.getOrDefault(cluster, 0.0)
               / Math.max(Double.MIN_NORMAL, sampledTimes.getOrDefault(cluster, 0.0))
               / checkpoint(sample).span();
-      whole =
-          whole.plus(
-              one.paddedTo(one.duration(), Cause.WAIT_BARRIER), one.duration() == 0 ? 0 : scale);
+      whole = whole.plus(one, one.duration() == 0 ? 0 : scale);
     }
     return Outcome.of(
             rows.end(),

@@ -16,6 +16,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 import org.pacsim.internal.isa.BlockDecoder;
 import org.pacsim.internal.machine.Machine;
+import org.pacsim.internal.machine.stats.Cause;
 import org.pacsim.internal.sampling.Executor;
 import org.pacsim.internal.sampling.Experiment;
 import org.pacsim.internal.sampling.HostTimes;
@@ -128,7 +129,7 @@ public final class WindowSimulator {
         .toJson();
   }
 
-  /** Throws a {@link CancellationException} as soon as it is cancelled. */
+  /** Every thread lasts until the end. Throws a {@link CancellationException} once cancelled. */
   public Measurement simulate(Window window, BooleanSupplier cancelled) {
     Reused reused = idle.pollFirst();
     Reused mine =
@@ -184,9 +185,17 @@ public final class WindowSimulator {
     while (work != null && work.slice().number < window.lead()) {
       work = workload.next();
     }
-    Measurement measured = Measurement.NOTHING;
+    Scheduler scheduler = new Scheduler(machine);
+    Measurement before = Measurement.NOTHING;
+    Measurement after = Measurement.NOTHING;
     for (long end : List.of(window.first(), window.end())) {
-      Scheduler scheduler = new Scheduler(machine);
+      // At a barrier the threads carry on from the lead, since waking them is part of the window.
+      if (work != null && work.afterBarrier()) {
+        scheduler.reopen();
+        before = after;
+      } else {
+        scheduler = new Scheduler(machine);
+      }
       for (; work != null && work.slice().number < end; work = workload.next()) {
         if (cancelled.getAsBoolean()) {
           throw new CancellationException();
@@ -196,8 +205,10 @@ public final class WindowSimulator {
       }
       scheduler.finish();
       scheduler.runUntil(Scheduler.NEVER);
-      measured = scheduler.measurement();
+      after = scheduler.measurement();
+      after = after.paddedTo(after.duration(), Cause.WAIT_BARRIER);
     }
-    return measured;
+    // A thread that starts in the window has been idle through the lead.
+    return after.since(before).paddedTo(after.duration() - before.duration(), Cause.IDLE);
   }
 }
