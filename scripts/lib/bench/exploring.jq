@@ -13,7 +13,8 @@ def runs($kind):
 def explorations:
   [.[] | runs("explore")] | select(. != [])
   | table("LiveSim"; (.history | map(select(.[0] <= 5)) | last) as $early
-      | {title: "First estimate, s", value: .history[0][0], digits: 2},
+      | {title: "First estimate of a new server, s", value: .cold[0][0], digits: 2},
+        {title: "After an edit, s", value: .history[0][0], digits: 2},
         {title: "Error at 5 s", value: (ratio($early[1]; .truth) | percent_over_one), digits: 2, unit: "%", summary: "error"},
         {title: "10% interval, s", value: .history[-1][0], digits: 1},
         {title: "Samples", value: .current.samples, digits: 0});

@@ -18,19 +18,28 @@ step_machines() {
   done
 }
 
-# Starts a server, and keeps what its page would show once the interval is narrow enough.
+# Prints the server's state once it meets a condition.
+await_state() {
+  local state
+  while sleep 0.5; do
+    state=$(curl -fsS --noproxy '*' "${address}state") &&
+      jq -e '.current.problem | . == "" or error' <<<"$state" >/dev/null || return
+    jq -e "select($1)" <<<"$state" && return
+  done
+}
+
+# Starts a server, and edits its machine a few samples later. Keeps what the page would then show.
 explore() (
-  local state=$1/result.json address
-  mkdir -p "$1"
+  local results=$1 address cold
+  mkdir -p "$results"
   shift
   exec {output}< <(exec "$pacsim" explore "$@" "$dir/capture")
   trap 'kill $! 2>/dev/null' EXIT
-  read -r address <&"$output" || exit
-  while sleep 1; do
-    curl -fsS --noproxy '*' -o "$state" "${address}state" || exit
-    [[ $(jq .current.running "$state") == true ]] || break
-  done
-  jq -e '.current.problem | . == "" or error' "$state"
+  read -r address <&"$output" &&
+    cold=$(await_state '.current.samples >= 10 or (.current.running | not)') &&
+    curl -fsS --noproxy '*' -d '{}' "${address}machine" &&
+    await_state '.current.running | not' >"$results/state.json" &&
+    jq --argjson cold "$cold" '.cold = $cold.history' "$results/state.json" >"$results/result.json"
 )
 
 calibrate() {

@@ -1,6 +1,8 @@
 package org.pacsim.internal.warmup;
 
+import it.unimi.dsi.fastutil.longs.LongArrayList;
 import java.util.Arrays;
+import java.util.List;
 import org.pacsim.internal.config.Configuration;
 import org.pacsim.internal.trace.Footprint;
 
@@ -53,15 +55,21 @@ public final class TimestampRecord implements Retention {
     lines = 0;
   }
 
-  @Override
-  public boolean keeps(int core, long entry) {
-    long line = entry >>> Footprint.FLAG_BITS;
+  private int placeOf(long line) {
+
     // Neighbouring lines stay neighbours, which keeps streams in the host's cache.
     long scattered = ((line >>> 3) * 0x9E3779B97F4A7C15L) >>> 40;
     int index = (2 * (int) (line + (scattered << 3))) & (table.length - 1);
     while (table[index] != 0 && Math.abs(table[index]) != line + 1) {
       index = (index + 2 * 9) & (table.length - 1);
     }
+    return index;
+  }
+
+  @Override
+  public boolean keeps(int core, long entry) {
+    long line = entry >>> Footprint.FLAG_BITS;
+    int index = placeOf(line);
     if (table[index] == 0) {
       int set = (int) (line % sets);
       if (filled[set] == ways) {
@@ -84,5 +92,55 @@ public final class TimestampRecord implements Retention {
   @Override
   public boolean isFull() {
     return lines == sets * ways;
+  }
+
+  /** Returns whether no older use can change where a coming one finds its line. */
+  private boolean decides(int core, long entry) {
+    long line = entry >>> Footprint.FLAG_BITS;
+    int index = placeOf(line);
+    if (table[index] == 0) {
+      return filled[(int) (line % sets)] == ways;
+    }
+    // A write has to know of every copy, and a read only of its own core's.
+    return (entry & Footprint.WRITTEN) != 0
+        ? table[index] < 0
+        : (table[index + 1] & 1L << core) != 0;
+  }
+
+  /** A working set that fits in the cache never fills the record, but soon decides all uses. */
+  @Override
+  public Retention onlyFor(List<FootprintWarmup.Use> coming) {
+    LongArrayList undecided = new LongArrayList();
+    for (FootprintWarmup.Use use : coming) {
+      long[] entries = new long[use.footprint().entries()];
+      use.footprint().decode(entries);
+      for (long entry : entries) {
+        undecided.add(use.core());
+        undecided.add(entry);
+      }
+    }
+    return new Retention() {
+      private int next;
+
+      @Override
+      public void clear() {
+        next = 0;
+        TimestampRecord.this.clear();
+      }
+
+      @Override
+      public boolean keeps(int core, long entry) {
+        return TimestampRecord.this.keeps(core, entry);
+      }
+
+      @Override
+      public boolean isFull() {
+        while (next < undecided.size()
+            && decides((int) undecided.getLong(next), undecided.getLong(next + 1))) {
+          next += 2;
+        }
+        return next == undecided.size() || TimestampRecord.this.isFull();
+      }
+    };
   }
 }

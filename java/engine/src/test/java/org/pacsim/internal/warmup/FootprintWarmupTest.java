@@ -3,6 +3,7 @@ package org.pacsim.internal.warmup;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Random;
 import java.util.function.ObjLongConsumer;
@@ -18,6 +19,7 @@ import org.pacsim.internal.config.Setting;
 import org.pacsim.internal.machine.Machine;
 import org.pacsim.internal.machine.memory.PrivateCaches;
 import org.pacsim.internal.machine.memory.TagArray;
+import org.pacsim.internal.machine.stats.Counter;
 import org.pacsim.internal.threads.Work;
 import org.pacsim.internal.trace.Slices;
 
@@ -95,6 +97,41 @@ class FootprintWarmupTest {
             .isEqualTo(functional.core(core).caches().stateOf("l1d", line));
       }
     }
+  }
+
+  @Property(seed = "1", tries = 60)
+  void lookingBackOnlyForTheComingUsesLetsThemMissAsOften(@ForAll long seed, @ForAll boolean fits) {
+    Configuration config =
+        config(
+            2, "l1d.size=768B", "l1d.ways=3", "l3.ways=8", "l3.size=" + (fits ? "64KiB" : "6KiB"));
+    Random random = new Random(seed);
+    Slices slices = new Slices();
+    List<FootprintWarmup.Use> uses = new ArrayList<>();
+    for (int slice = 0; slice < 400; slice++) {
+      int core = random.nextInt(config.cores());
+      List<Long> entries =
+          random
+              .longs(20, FIRST_LINE << 1, (FIRST_LINE + LINES) << 1)
+              .mapToObj(use -> use >> 1 << 2 | use & 1)
+              .toList();
+      uses.add(new FootprintWarmup.Use(slices.of(core, List.of(), entries).footprint, core));
+    }
+    List<FootprintWarmup.Use> coming = uses.subList(0, 2);
+    Retention whole = Warmup.retention("livecache", config).orElseThrow();
+    List<List<Long>> misses = new ArrayList<>();
+    for (Retention retention : List.of(whole, whole.onlyFor(coming))) {
+      Machine machine = new Machine(config);
+      Iterator<FootprintWarmup.Use> past = uses.subList(2, uses.size()).iterator();
+      FootprintWarmup.replay(FootprintWarmup.select(past, retention), machine);
+      assertThat(past.hasNext()).isEqualTo(retention != whole || !fits);
+      long[] before = machine.counts();
+      FootprintWarmup.replay(FootprintWarmup.select(coming.iterator(), whole), machine);
+      misses.add(
+          Stream.of(Counter.L1D_MISSES, Counter.L3_MISSES)
+              .map(counter -> machine.counts()[counter.index()] - before[counter.index()])
+              .toList());
+    }
+    assertThat(misses.get(1)).isEqualTo(misses.get(0));
   }
 
   /** The stream of the thesis's figure 7, over a four-way set that holds stale lines. */

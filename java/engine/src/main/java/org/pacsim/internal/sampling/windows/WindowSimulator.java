@@ -2,6 +2,7 @@ package org.pacsim.internal.sampling.windows;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.Iterator;
@@ -47,6 +48,9 @@ public final class WindowSimulator {
 
   /** Warming looks back over at most this many uses for each line of the L3. */
   private static final int USES_PER_LINE = 32;
+
+  /** For a window of fewer uses, it looks back only until it knows what each of them finds. */
+  private static final int MOST_USES_AHEAD = 1 << 18;
 
   /** Whether a window's time includes its sleeps. A sample's need not: the survey has them all. */
   public enum Sleeps {
@@ -140,17 +144,32 @@ public final class WindowSimulator {
     Machine machine = new Machine(experiment.config(), mine.decoders());
     HostTimes.time(
         times.warmup,
-        () ->
-            mine.retention()
-                .ifPresent(
-                    retention ->
-                        FootprintWarmup.replay(
-                            FootprintWarmup.select(usesBefore(window.lead()), retention),
-                            machine)));
+        () -> mine.retention().ifPresent(retention -> warm(machine, window, retention)));
     Measurement measured =
         HostTimes.timed(times.detail, () -> simulate(machine, window, cancelled));
     idle.addFirst(mine);
     return measured;
+  }
+
+  private void warm(Machine machine, Window window, Retention retention) {
+    Retention needed = usesIn(window).map(retention::onlyFor).orElse(retention);
+    FootprintWarmup.replay(FootprintWarmup.select(usesBefore(window.lead()), needed), machine);
+  }
+
+  /** Returns nothing for a long window, whose warm-up costs little beside it. */
+  private Optional<List<FootprintWarmup.Use>> usesIn(Window window) {
+    List<FootprintWarmup.Use> uses = new ArrayList<>();
+    long left = MOST_USES_AHEAD;
+    for (Iterator<Slice> slices = capture.backwardsFrom(window.end());
+        left > 0 && slices.hasNext(); ) {
+      Slice slice = slices.next();
+      if (slice.number < window.lead()) {
+        break;
+      }
+      left -= slice.footprint.entries() + 1;
+      uses.add(new FootprintWarmup.Use(slice.footprint, coreOf(slice.thread)));
+    }
+    return left > 0 ? Optional.of(uses) : Optional.empty();
   }
 
   private int coreOf(int thread) {
