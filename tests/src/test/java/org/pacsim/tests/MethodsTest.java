@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -89,6 +90,24 @@ class MethodsTest {
     assertThat(sampled.seconds()).isCloseTo(full.seconds(), withinPercentage(2));
     assertThat(sampled.number("/cpi_stack/wait_barrier"))
         .isCloseTo(full.number("/cpi_stack/wait_barrier"), withinPercentage(5));
+  }
+
+  @Test
+  void artificialBarriersAreReportedWhereTheyMakeThreadsWait() {
+    List<String> options =
+        Scenarios.words("-m barrier-intervals -s barrier-intervals.max-interval=1");
+    Simulation alike = Simulation.replay(record(2, 1, 30 * CYCLES), options);
+    assertThat(alike.number("/sampling/artificial_barriers")).isGreaterThan(10);
+    assertThat(alike.cycles()).isBetween(30.0 * CYCLES, 1.1 * 30 * CYCLES);
+    assertThat(alike.warnings()).isEqualTo("[]");
+
+    // Both threads take 2,400,000 cycles, but one is fast first and the other last.
+    Simulation unlike =
+        Simulation.run("--roi", options, "--", Programs.c("sync"), "mutex_uncontended");
+    assertThat(
+            Double.parseDouble(
+                unlike.warnings().replaceAll(".*up to ([\\d.]+)% of the runtime.*", "$1")))
+        .isCloseTo(100 * (1 - 2_400_000 / unlike.cycles()), within(3.0));
   }
 
   @Test

@@ -69,6 +69,24 @@ class SweepTest {
   }
 
   @Test
+  void aSweepFromBeforeAKeyWasAddedGoesOn() throws IOException {
+    Path fixtures = Command.ROOT.resolve("tests/fixtures");
+    Path directory = Command.scratch();
+    Files.copy(fixtures.resolve("sweep-1.json"), directory.resolve("sweep.json"));
+    Command sweep =
+        Command.pacsim(
+            "sweep",
+            "-d",
+            directory,
+            "-m",
+            "full",
+            "--vary",
+            "core.rob=64,128",
+            fixtures.resolve("capture-1"));
+    assertThat(tableOf(sweep, directory)).contains("0,64,done", "1,128,done");
+  }
+
+  @Test
   void aBadPointOrTooManyAreReportedBeforeAnythingRuns() {
     Path directory = Command.scratch();
     sweep(directory, "--vary", "l2.size=1MiB,64B").run().failedWith(1, "l2.size=64B");

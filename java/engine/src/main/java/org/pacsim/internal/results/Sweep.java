@@ -26,7 +26,6 @@ import org.pacsim.internal.support.Directories;
 import org.pacsim.internal.support.Failure;
 import org.pacsim.internal.support.Fields;
 import org.pacsim.internal.support.Json;
-import org.pacsim.internal.support.TextFiles;
 import org.pacsim.internal.trace.TraceSource;
 import org.pacsim.internal.trace.capture.Capture;
 
@@ -34,7 +33,7 @@ import org.pacsim.internal.trace.capture.Capture;
 public final class Sweep {
   public static final String TASK = "point";
   public static final String PLAN = "sweep.json";
-  private static final int FORMAT = 1;
+
   private static final int MOST_POINTS = 10_000;
 
   private record Point(List<Setting> settings, Experiment experiment) {}
@@ -115,19 +114,10 @@ public final class Sweep {
 
   /** Writes the plan, unless the directory holds this same sweep, which then goes on. */
   public void begin(Path directory, boolean force) {
-    String plan =
-        Json.pretty(
-            Json.object(
-                "format",
-                FORMAT,
-                "capture",
-                capture.fingerprint(),
-                "experiment",
-                base.serially().toJson(),
-                "points",
-                points.stream().map(point -> label(point.settings())).toList()));
+    SweepPlan plan =
+        SweepPlan.of(capture, base, points.stream().map(point -> label(point.settings())).toList());
     Path file = directory.resolve(PLAN);
-    boolean resumes = Files.exists(file) && !force && TextFiles.read(file).equals(plan);
+    boolean resumes = Files.exists(file) && !force && SweepPlan.read(file).equals(plan);
     if (Files.exists(file) && !resumes && !force) {
       throw new Failure(
           directory + " holds a different sweep: choose another directory, or add --force");
@@ -138,7 +128,7 @@ public final class Sweep {
         throw new Failure(old + " is in the way: choose another directory, or add --force");
       }
     }
-    Directories.writeAtomically(file, plan);
+    Directories.writeAtomically(file, plan.text());
   }
 
   /** Runs the points that have no result yet, and reports each in a line. */

@@ -8,6 +8,7 @@ import org.pacsim.internal.config.Configuration;
 import org.pacsim.internal.config.ConfigurationFiles;
 import org.pacsim.internal.config.EventsFile;
 import org.pacsim.internal.config.Keys;
+import org.pacsim.internal.support.Failure;
 import org.pacsim.internal.support.Fields;
 import org.pacsim.internal.support.Json;
 import org.pacsim.internal.support.Plugins;
@@ -72,12 +73,19 @@ public record Experiment(
         Plugins.loaded());
   }
 
+  /** Returns the configuration in what {@link #toJson} gave. */
+  public static Configuration configOf(Fields json) {
+    ConfigurationFiles.Contents contents =
+        ConfigurationFiles.parse(json.text("config"), json.source());
+    return Configuration.of(
+        contents.cores().orElseThrow(() -> new Failure(json.source() + " names no cores")),
+        contents.settings());
+  }
+
   /** Also loads the plug-ins that the experiment was described with. */
   public static Experiment fromJson(Fields json) {
     json.list("plugins", String.class).forEach(jar -> Plugins.load(Path.of(jar)));
-    ConfigurationFiles.Contents contents =
-        ConfigurationFiles.parse(json.text("config"), json.source());
-    Configuration config = Configuration.of(contents.cores().orElseThrow(), contents.settings());
+    Configuration config = configOf(json);
     return new Experiment(
         json.text("method"),
         json.text("warmup"),

@@ -43,9 +43,15 @@ public final class BarrierIntervals implements Method {
   @Override
   public Outcome simulate() {
     List<Survey.Piece> pieces = Survey.of(run, PIECE_INSTRUCTIONS, true, (work, starts) -> {});
-    warnIfNoBarriers(run, pieces);
-    List<Survey.Piece> intervals =
-        Survey.intervals(pieces, run.config().count("barrier-intervals.min-interval"));
+    ArtificialBarriers artificial =
+        new ArtificialBarriers(
+            Survey.intervals(pieces, run.config().count("barrier-intervals.min-interval")),
+            pieces,
+            run.config().count("barrier-intervals.max-interval"));
+    List<Survey.Piece> intervals = artificial.intervals();
+    if (artificial.count() == 0) {
+      warnIfNoBarriers(run, pieces);
+    }
     List<Survey.Piece> longestFirst =
         intervals.stream()
             .sorted(Comparator.comparingLong(piece -> -piece.instructions()))
@@ -68,7 +74,10 @@ public final class BarrierIntervals implements Method {
       whole = whole.plus(one, 1);
       run.threadProgress.add(whole.instructionsByThread());
     }
+    artificial.warning(byInterval, rows.end()).ifPresent(run::warn);
     return Outcome.of(rows.end(), whole, run.totals().instructions(), rows.list())
-        .with(OptionalDouble.empty(), Json.object("intervals", intervals.size()));
+        .with(
+            OptionalDouble.empty(),
+            Json.object("intervals", intervals.size(), "artificial_barriers", artificial.count()));
   }
 }
