@@ -76,7 +76,7 @@ class KeysTest {
               ROUNDS,
               "barrierpoint",
               "",
-              "barrierpoint.signature=ldv barrierpoint.max-clusters=1 barrierpoint.detailed-warmup=100k"),
+              "barrierpoint.signature=ldv barrierpoint.max-clusters=1 barrierpoint.detailed-warmup=1M"),
           new Trials(
               ROUNDS,
               "barrierpoint",
