@@ -5,6 +5,8 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
+import java.util.concurrent.CancellationException;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.pacsim.internal.machine.Machine;
 import org.pacsim.internal.threads.Work;
@@ -19,6 +21,7 @@ public final class FootprintWarmup implements Warmup {
   private static final long MOST_BYTES = 48 << 20;
   private static final int BYTES_PER_SLICE = 100;
   private static final int CORE_SHIFT = 56;
+  private static final int USES_BETWEEN_CHECKS = 1 << 12;
 
   /** A slice's footprint, and the core that made it. */
   public record Use(Footprint footprint, int core) {}
@@ -50,7 +53,7 @@ public final class FootprintWarmup implements Warmup {
     Collections.reverse(batch);
     return machine -> {
       if (!batch.isEmpty()) {
-        replay(select(batch.iterator(), retention), machine);
+        replay(select(batch.iterator(), retention), machine, () -> false);
       }
     };
   }
@@ -74,11 +77,14 @@ public final class FootprintWarmup implements Warmup {
     return kept;
   }
 
-  /** Replays what {@link #select} returned. */
-  public static void replay(LongArrayList newestFirst, Machine machine) {
+  /** Replays what {@link #select} returned, or throws a {@link CancellationException}. */
+  public static void replay(LongArrayList newestFirst, Machine machine, BooleanSupplier cancelled) {
     machine.untimed(
         () -> {
           for (int i = newestFirst.size() - 1; i >= 0; i--) {
+            if (i % USES_BETWEEN_CHECKS == 0 && cancelled.getAsBoolean()) {
+              throw new CancellationException();
+            }
             long use = newestFirst.getLong(i);
             machine.touch((int) (use >>> CORE_SHIFT), use & ((1L << CORE_SHIFT) - 1));
           }

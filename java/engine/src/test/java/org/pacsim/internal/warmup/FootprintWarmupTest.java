@@ -1,12 +1,17 @@
 package org.pacsim.internal.warmup;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import it.unimi.dsi.fastutil.longs.LongArrayList;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.ObjLongConsumer;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
@@ -122,16 +127,30 @@ class FootprintWarmupTest {
     for (Retention retention : List.of(whole, whole.onlyFor(coming))) {
       Machine machine = new Machine(config);
       Iterator<FootprintWarmup.Use> past = uses.subList(2, uses.size()).iterator();
-      FootprintWarmup.replay(FootprintWarmup.select(past, retention), machine);
+      FootprintWarmup.replay(FootprintWarmup.select(past, retention), machine, () -> false);
       assertThat(past.hasNext()).isEqualTo(retention != whole || !fits);
       long[] before = machine.counts();
-      FootprintWarmup.replay(FootprintWarmup.select(coming.iterator(), whole), machine);
+      FootprintWarmup.replay(
+          FootprintWarmup.select(coming.iterator(), whole), machine, () -> false);
       misses.add(
           Stream.of(Counter.L1D_MISSES, Counter.L3_MISSES)
               .map(counter -> machine.counts()[counter.index()] - before[counter.index()])
               .toList());
     }
     assertThat(misses.get(1)).isEqualTo(misses.get(0));
+  }
+
+  @Test
+  void aCancelledWarmUpStopsBeforeItsNewestUse() {
+    Machine machine = new Machine(config(1));
+    LongArrayList newestFirst =
+        LongArrayList.toList(LongStream.range(0, 100_000).map(line -> (FIRST_LINE + line) << 2));
+    AtomicInteger checks = new AtomicInteger();
+    assertThatThrownBy(
+            () -> FootprintWarmup.replay(newestFirst, machine, () -> checks.incrementAndGet() > 2))
+        .isInstanceOf(CancellationException.class);
+    assertThat(machine.shared().holds(FIRST_LINE + 99_999)).isTrue();
+    assertThat(machine.shared().holds(FIRST_LINE)).isFalse();
   }
 
   /** The stream of the thesis's figure 7, over a four-way set that holds stale lines. */

@@ -69,7 +69,9 @@ public final class LiveSim implements Method {
       for (int next = 0;
           sample.count() < sample.planned()
               && !sample.isWithin(experiment.targetError().orElse(DEFAULT_TARGET)); ) {
-        for (; next < Math.min(sample.planned(), sample.count() + 2 * experiment.jobs()); next++) {
+        // The first sample shares the host only with the JIT compiler, so an estimate comes soon.
+        int ahead = sample.count() == 0 ? 1 : 2 * experiment.jobs();
+        for (; next < Math.min(sample.planned(), sample.count() + ahead); next++) {
           Future<?> unused =
               started.computeIfAbsent(
                   sample.window(next),

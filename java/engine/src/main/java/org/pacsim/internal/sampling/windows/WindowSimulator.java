@@ -144,16 +144,18 @@ public final class WindowSimulator {
     Machine machine = new Machine(experiment.config(), mine.decoders());
     HostTimes.time(
         times.warmup,
-        () -> mine.retention().ifPresent(retention -> warm(machine, window, retention)));
+        () -> mine.retention().ifPresent(retention -> warm(machine, window, retention, cancelled)));
     Measurement measured =
         HostTimes.timed(times.detail, () -> simulate(machine, window, cancelled));
     idle.addFirst(mine);
     return measured;
   }
 
-  private void warm(Machine machine, Window window, Retention retention) {
+  private void warm(
+      Machine machine, Window window, Retention retention, BooleanSupplier cancelled) {
     Retention needed = usesIn(window).map(retention::onlyFor).orElse(retention);
-    FootprintWarmup.replay(FootprintWarmup.select(usesBefore(window.lead()), needed), machine);
+    FootprintWarmup.replay(
+        FootprintWarmup.select(usesBefore(window.lead(), cancelled), needed), machine, cancelled);
   }
 
   /** Returns nothing for a long window, whose warm-up costs little beside it. */
@@ -176,7 +178,7 @@ public final class WindowSimulator {
     return Math.floorMod(placement.getOrDefault(thread, thread), experiment.config().cores());
   }
 
-  private Iterator<FootprintWarmup.Use> usesBefore(long number) {
+  private Iterator<FootprintWarmup.Use> usesBefore(long number, BooleanSupplier cancelled) {
     Iterator<Slice> slices = capture.backwardsFrom(number);
     return new Iterator<>() {
       private long left = (long) USES_PER_LINE * experiment.config().lines("l3");
@@ -188,6 +190,9 @@ public final class WindowSimulator {
 
       @Override
       public FootprintWarmup.Use next() {
+        if (cancelled.getAsBoolean()) {
+          throw new CancellationException();
+        }
         Slice slice = slices.next();
         left -= slice.footprint.entries() + 1;
         return new FootprintWarmup.Use(slice.footprint, coreOf(slice.thread));
