@@ -36,11 +36,14 @@ import org.pacsim.internal.trace.capture.Capture;
  */
 public record Calibration(
     List<Calibration.Checkpoint> checkpoints, double span, double sleep, Totals totals) {
-  private static final int FORMAT = 1;
+  /** It is part of the file's name, so a calibration of another format is simply made again. */
+  private static final int FORMAT = 2;
+
+  private static final int SEED = 1;
   private static final int MOST_CLUSTERS = 12;
 
-  /** Clusters are added until no more than this share of the variance is left within them. */
-  private static final double VARIANCE_LEFT = 0.05;
+  /** Clusters are added until their members' speeds deviate by no more than this share. */
+  private static final double SPREAD = 0.03;
 
   /**
    * A place in the capture.
@@ -99,7 +102,7 @@ public record Calibration(
     double end = 0;
     long pending = 0;
     // A random place in each stretch, since a fixed one could beat with the program's own period.
-    SplittableRandom random = new SplittableRandom(FORMAT);
+    SplittableRandom random = new SplittableRandom(SEED);
     double next = random.nextDouble() * span / Math.max(1, count);
     for (Survey.Piece piece : pieces) {
       pending += piece.instructions();
@@ -122,11 +125,11 @@ public record Calibration(
     List<Measurement> measured =
         WindowSimulator.simulateAll(baseline, windows, WindowSimulator.Sleeps.LEFT_OUT);
     run.times.add(baseline.times);
-    List<Vector> slowness =
+    double[] slowness =
         IntStream.range(0, chosen.size())
-            .mapToObj(i -> Vector.of(measured.get(i).duration() / chosen.get(i).span()))
-            .toList();
-    KMeans clusters = cluster(slowness);
+            .mapToDouble(i -> measured.get(i).duration() / chosen.get(i).span())
+            .toArray();
+    int[] clusters = cluster(slowness);
     List<Checkpoint> checkpoints =
         IntStream.range(0, chosen.size())
             .mapToObj(
@@ -134,8 +137,8 @@ public record Calibration(
                     new Checkpoint(
                         windows.get(i),
                         chosen.get(i).span(),
-                        slowness.get(i).get(0),
-                        clusters.clusterOf(slowness.get(i)),
+                        slowness[i],
+                        clusters[i],
                         stands.getLong(i),
                         chosen.get(i).marker()))
             .toList();
@@ -161,18 +164,25 @@ public record Calibration(
     return baseline;
   }
 
-  private static KMeans cluster(List<Vector> slowness) {
-    if (slowness.isEmpty()) {
-      return new KMeans(List.of(), 0);
+  /**
+   * Returns each checkpoint's cluster. Distances are ratios, or a few very slow checkpoints would
+   * make all the others look alike.
+   */
+  static int[] cluster(double[] slowness) {
+    if (slowness.length == 0) {
+      return new int[0];
     }
-    double[] weights = DoubleStream.generate(() -> 1).limit(slowness.size()).toArray();
-    SplittableRandom random = new SplittableRandom(FORMAT);
-    KMeans fit = KMeans.fit(slowness, weights, 1, random);
-    double enough = VARIANCE_LEFT * fit.distortion();
-    for (int k = 2; k <= MOST_CLUSTERS && fit.distortion() > enough; k++) {
-      fit = KMeans.fit(slowness, weights, k, random);
+    List<Vector> points =
+        DoubleStream.of(slowness)
+            .mapToObj(one -> Vector.of(Math.log(Math.max(one, Float.MIN_NORMAL))))
+            .toList();
+    double[] weights = DoubleStream.generate(() -> 1).limit(points.size()).toArray();
+    SplittableRandom random = new SplittableRandom(SEED);
+    KMeans fit = KMeans.fit(points, weights, 1, random);
+    for (int k = 2; k <= MOST_CLUSTERS && fit.distortion() > SPREAD * SPREAD; k++) {
+      fit = KMeans.fit(points, weights, k, random);
     }
-    return fit;
+    return points.stream().mapToInt(fit::clusterOf).toArray();
   }
 
   private Map<String, Object> toJson() {
