@@ -50,6 +50,13 @@ class MethodsTest {
   }
 
   @Test
+  void liveSimSaysWhatANarrowIntervalLeavesOut() {
+    String options = "-m livesim -s livesim.checkpoints=30 -s livesim.detailed-warmup=0";
+    assertThat(replay(CAPTURE, options).warnings()).doesNotContain("in step");
+    assertThat(replay(CAPTURE, options + " --target-error 2%").warnings()).contains("in step");
+  }
+
+  @Test
   void barrierpointsAreWrittenForSimPointAndServeOtherCoreCounts() {
     Simulation first = replay(CAPTURE, "-m barrierpoint");
     assertThat(first.seconds()).isCloseTo(FULL.seconds(), withinPercentage(1));

@@ -9,6 +9,8 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pacsim.internal.config.Configuration;
 import org.pacsim.internal.config.ConfigurationFiles;
@@ -176,7 +178,10 @@ final class Exploration implements AutoCloseable {
         "presets",
         presets,
         "warning",
-        capture.ending().problem());
+        Stream.concat(
+                Stream.of(capture.ending().problem()).filter(problem -> !problem.isEmpty()),
+                LiveSim.warning(calibration.totals(), base.targetError()).stream())
+            .collect(Collectors.joining("; ")));
   }
 
   synchronized Map<String, Object> state() {

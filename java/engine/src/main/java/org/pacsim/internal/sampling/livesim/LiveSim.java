@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Future;
@@ -19,6 +21,7 @@ import org.pacsim.internal.sampling.windows.Window;
 import org.pacsim.internal.sampling.windows.WindowSimulator;
 import org.pacsim.internal.support.Workers;
 import org.pacsim.internal.threads.Measurement;
+import org.pacsim.internal.threads.Totals;
 
 /** LiveSim (Hassani et al., 2016): samples calibrated checkpoints until the interval is narrow. */
 public final class LiveSim implements Method {
@@ -34,6 +37,7 @@ public final class LiveSim implements Method {
   public Outcome simulate() {
     Calibration calibration = Calibration.of(run);
     run.useTotals(calibration.totals());
+    warning(calibration.totals(), run.experiment.targetError()).ifPresent(run::warn);
     LiveSample sample = new LiveSample(calibration, run.experiment.seed());
     HostTimes.time(
         run.times.besidesAnalysis,
@@ -51,6 +55,15 @@ public final class LiveSim implements Method {
       run.failIfStopped();
     }
     return sample.outcome(run.config());
+  }
+
+  /** More samples narrow the interval, but not the error that they all share. */
+  public static Optional<String> warning(Totals totals, OptionalDouble target) {
+    return totals.threads().size() > 1 && target.orElse(DEFAULT_TARGET) < DEFAULT_TARGET
+        ? Optional.of(
+            "every sample starts its threads in step, which can shift the runtime by several percent,"
+                + " and so narrow an interval does not cover that: check with --method pacsim")
+        : Optional.empty();
   }
 
   /**
