@@ -8,12 +8,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
 import java.util.SplittableRandom;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import org.pacsim.internal.config.Configuration;
 import org.pacsim.internal.sampling.Experiment;
 import org.pacsim.internal.sampling.Run;
-import org.pacsim.internal.sampling.windows.KMeans;
 import org.pacsim.internal.sampling.windows.Survey;
 import org.pacsim.internal.sampling.windows.Window;
 import org.pacsim.internal.sampling.windows.WindowSimulator;
@@ -22,7 +20,6 @@ import org.pacsim.internal.support.Fields;
 import org.pacsim.internal.support.Installation;
 import org.pacsim.internal.support.Json;
 import org.pacsim.internal.support.TextFiles;
-import org.pacsim.internal.support.Vector;
 import org.pacsim.internal.threads.Measurement;
 import org.pacsim.internal.threads.Totals;
 import org.pacsim.internal.trace.capture.Capture;
@@ -40,10 +37,6 @@ public record Calibration(
   private static final int FORMAT = 2;
 
   private static final int SEED = 1;
-  private static final int MOST_CLUSTERS = 12;
-
-  /** Clusters are added until their members' speeds deviate by no more than this share. */
-  private static final double SPREAD = 0.03;
 
   /**
    * A place in the capture.
@@ -129,7 +122,8 @@ public record Calibration(
         IntStream.range(0, chosen.size())
             .mapToDouble(i -> measured.get(i).duration() / chosen.get(i).span())
             .toArray();
-    int[] clusters = cluster(slowness);
+    int[] clusters =
+        Clusters.of(slowness, chosen.stream().mapToLong(Survey.Piece::marker).toArray());
     List<Checkpoint> checkpoints =
         IntStream.range(0, chosen.size())
             .mapToObj(
@@ -162,27 +156,6 @@ public record Calibration(
         new Run(experiment, run.workload.source(), run.capture().orElseThrow(), run.surroundings);
     baseline.useTotals(run.totals());
     return baseline;
-  }
-
-  /**
-   * Returns each checkpoint's cluster. Distances are ratios, or a few very slow checkpoints would
-   * make all the others look alike.
-   */
-  static int[] cluster(double[] slowness) {
-    if (slowness.length == 0) {
-      return new int[0];
-    }
-    List<Vector> points =
-        DoubleStream.of(slowness)
-            .mapToObj(one -> Vector.of(Math.log(Math.max(one, Float.MIN_NORMAL))))
-            .toList();
-    double[] weights = DoubleStream.generate(() -> 1).limit(points.size()).toArray();
-    SplittableRandom random = new SplittableRandom(SEED);
-    KMeans fit = KMeans.fit(points, weights, 1, random);
-    for (int k = 2; k <= MOST_CLUSTERS && fit.distortion() > SPREAD * SPREAD; k++) {
-      fit = KMeans.fit(points, weights, k, random);
-    }
-    return points.stream().mapToInt(fit::clusterOf).toArray();
   }
 
   private Map<String, Object> toJson() {

@@ -6,12 +6,25 @@ import java.util.Arrays;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
-class CalibrationTest {
+class ClustersTest {
+  private static int[] inOneLoop(double[] slowness) {
+    return Clusters.of(slowness, new long[slowness.length]);
+  }
+
+  @Test
+  void longLoopsOfOneSpeedAreApartAndShortOnesTogether() {
+    double[] slowness = new double[100];
+    Arrays.fill(slowness, 4);
+    long[] loops = IntStream.range(0, 100).mapToLong(i -> i < 60 ? 0 : i < 90 ? 1 : i).toArray();
+    assertThat(Clusters.of(slowness, loops))
+        .containsExactly(IntStream.range(0, 100).map(i -> i < 60 ? 0 : i < 90 ? 1 : 2).toArray());
+  }
+
   @Test
   void verySlowCheckpointsDoNotHideTheOtherPhases() {
     double[] phases = {1, 1, 1, 2, 2, 2, 3, 3, 4, 100};
     int[] clusters =
-        Calibration.cluster(
+        inOneLoop(
             IntStream.range(0, 1000)
                 .mapToDouble(i -> phases[i / 100] * (1 + i % 3 / 100.0))
                 .toArray());
@@ -24,8 +37,8 @@ class CalibrationTest {
 
   @Test
   void checkpointsOfOneSpeedAreOneCluster() {
-    assertThat(Calibration.cluster(new double[] {5, 5.05, 4.95})).containsExactly(0, 0, 0);
-    assertThat(Calibration.cluster(new double[] {0, 0})).containsExactly(0, 0);
-    assertThat(Calibration.cluster(new double[0])).isEmpty();
+    assertThat(inOneLoop(new double[] {5, 5.05, 4.95})).containsExactly(0, 0, 0);
+    assertThat(inOneLoop(new double[] {0, 0})).containsExactly(0, 0);
+    assertThat(inOneLoop(new double[0])).isEmpty();
   }
 }
