@@ -37,6 +37,9 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
     Map<String, Object> details();
   }
 
+  /** The picoseconds that the cores' and the memory's queues get to fill. */
+  private static final long SETTLING = 5_000_000;
+
   private final Run run;
   private final Pattern pattern;
   private final ContinuousRun machine;
@@ -94,11 +97,27 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
         .with(OptionalDouble.empty(), pattern.details());
   }
 
+  /**
+   * An interval starts with empty queues, and runs too fast until they have filled. So speeds come
+   * from the rest of it, unless that is too short to measure or the threads sleep through it.
+   */
   private void measureInterval() {
-    Measurement measured = cross(Mode.DETAILED, Pipeline.DETAILED, pattern.detailed());
+    mode = Mode.DETAILED;
+    machine.use(mode, code.counting(Pipeline.DETAILED));
+    boolean goesOn = pattern.detailed() < 2 * SETTLING || machine.runUntil(now + SETTLING);
+    Measurement unsettled = pattern.detailed() < 2 * SETTLING ? before : machine.measurement();
+    Vector firstCode = code.take();
+    running = goesOn && machine.runUntil(now + pattern.detailed());
+    Measurement measured = close(pattern.detailed());
     measured.counts().addTo(counts, 1);
 
-    speeds.add(now, measured, code.take(), machine.hardware());
+    Measurement settled = before.since(unsettled);
+    Vector settledCode = code.take();
+    if (settled.instructions() > 0) {
+      speeds.add(now, settled, settledCode, machine.hardware());
+    } else {
+      speeds.add(now, measured, firstCode, machine.hardware());
+    }
     doubts.addInterval(speeds.predict(now).others().cpi(), measured.instructions());
   }
 
@@ -123,6 +142,11 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
     mode = newMode;
     machine.use(newMode, code.counting(pipeline));
     running = machine.runUntil(now + length);
+    return close(length);
+  }
+
+  /** Ends the interval that has run, and returns what it added. */
+  private Measurement close(long length) {
     long end = running ? now + length : machine.runtime();
     Measurement after = machine.measurement();
     Measurement added = after.since(before);
@@ -131,7 +155,7 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
         new Outcome.Row(
             0,
             -1,
-            newMode,
+            mode,
             added.instructions(),
             (double) now,
             (double) (end - now),
