@@ -104,10 +104,13 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
   private void measureInterval() {
     mode = Mode.DETAILED;
     machine.use(mode, code.counting(Pipeline.DETAILED));
-    boolean goesOn = pattern.detailed() < 2 * SETTLING || machine.runUntil(now + SETTLING);
-    Measurement unsettled = pattern.detailed() < 2 * SETTLING ? before : machine.measurement();
+    Measurement unsettled = before;
+    if (pattern.detailed() >= 2 * SETTLING) {
+      running = machine.runUntil(now + SETTLING);
+      unsettled = machine.measurement();
+    }
     Vector firstCode = code.take();
-    running = goesOn && machine.runUntil(now + pattern.detailed());
+    running = running && machine.runUntil(now + pattern.detailed());
     Measurement measured = close(pattern.detailed());
     measured.counts().addTo(counts, 1);
 
