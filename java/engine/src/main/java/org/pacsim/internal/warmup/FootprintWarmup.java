@@ -5,10 +5,9 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
-import java.util.concurrent.CancellationException;
-import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.pacsim.internal.machine.Machine;
+import org.pacsim.internal.support.Cancellation;
 import org.pacsim.internal.threads.Work;
 import org.pacsim.internal.trace.Footprint;
 
@@ -53,7 +52,7 @@ public final class FootprintWarmup implements Warmup {
     Collections.reverse(batch);
     return machine -> {
       if (!batch.isEmpty()) {
-        replay(select(batch.iterator(), retention), machine, () -> false);
+        replay(select(batch.iterator(), retention), machine, Cancellation.NEVER);
       }
     };
   }
@@ -77,13 +76,13 @@ public final class FootprintWarmup implements Warmup {
     return kept;
   }
 
-  /** Replays what {@link #select} returned, or throws a {@link CancellationException}. */
-  public static void replay(LongArrayList newestFirst, Machine machine, BooleanSupplier cancelled) {
+  /** Replays what {@link #select} returned. */
+  public static void replay(LongArrayList newestFirst, Machine machine, Cancellation cancellation) {
     machine.untimed(
         () -> {
           for (int i = newestFirst.size() - 1; i >= 0; i--) {
-            if (i % USES_BETWEEN_CHECKS == 0 && cancelled.getAsBoolean()) {
-              throw new CancellationException();
+            if (i % USES_BETWEEN_CHECKS == 0) {
+              cancellation.check();
             }
             long use = newestFirst.getLong(i);
             machine.touch((int) (use >>> CORE_SHIFT), use & ((1L << CORE_SHIFT) - 1));

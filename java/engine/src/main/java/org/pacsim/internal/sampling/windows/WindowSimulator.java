@@ -10,11 +10,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.concurrent.CancellationException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.BooleanSupplier;
 import org.pacsim.internal.isa.BlockDecoder;
 import org.pacsim.internal.machine.Machine;
 import org.pacsim.internal.machine.stats.Cause;
@@ -23,6 +21,7 @@ import org.pacsim.internal.sampling.Experiment;
 import org.pacsim.internal.sampling.HostTimes;
 import org.pacsim.internal.sampling.Mode;
 import org.pacsim.internal.sampling.Run;
+import org.pacsim.internal.support.Cancellation;
 import org.pacsim.internal.support.Fields;
 import org.pacsim.internal.support.Json;
 import org.pacsim.internal.threads.Measurement;
@@ -109,7 +108,7 @@ public final class WindowSimulator {
     return wanted.stream().map(window -> requireNonNull(measured.get(window))).toList();
   }
 
-  private Executor.Task task(Window window, BooleanSupplier stopped) {
+  private Executor.Task task(Window window, Cancellation stopped) {
     return new Executor.Task(
         TASK,
         capture,
@@ -133,8 +132,8 @@ public final class WindowSimulator {
         .toJson();
   }
 
-  /** Every thread lasts until the end. Throws a {@link CancellationException} once cancelled. */
-  public Measurement simulate(Window window, BooleanSupplier cancelled) {
+  /** Every thread lasts until the end. */
+  public Measurement simulate(Window window, Cancellation cancellation) {
     Reused reused = idle.pollFirst();
     Reused mine =
         reused != null
@@ -144,18 +143,22 @@ public final class WindowSimulator {
     Machine machine = new Machine(experiment.config(), mine.decoders());
     HostTimes.time(
         times.warmup,
-        () -> mine.retention().ifPresent(retention -> warm(machine, window, retention, cancelled)));
+        () ->
+            mine.retention()
+                .ifPresent(retention -> warm(machine, window, retention, cancellation)));
     Measurement measured =
-        HostTimes.timed(times.detail, () -> simulate(machine, window, cancelled));
+        HostTimes.timed(times.detail, () -> simulate(machine, window, cancellation));
     idle.addFirst(mine);
     return measured;
   }
 
   private void warm(
-      Machine machine, Window window, Retention retention, BooleanSupplier cancelled) {
+      Machine machine, Window window, Retention retention, Cancellation cancellation) {
     Retention needed = usesIn(window).map(retention::onlyFor).orElse(retention);
     FootprintWarmup.replay(
-        FootprintWarmup.select(usesBefore(window.lead(), cancelled), needed), machine, cancelled);
+        FootprintWarmup.select(usesBefore(window.lead(), cancellation), needed),
+        machine,
+        cancellation);
   }
 
   /** Returns nothing for a long window, whose warm-up costs little beside it. */
@@ -178,7 +181,7 @@ public final class WindowSimulator {
     return Math.floorMod(placement.getOrDefault(thread, thread), experiment.config().cores());
   }
 
-  private Iterator<FootprintWarmup.Use> usesBefore(long number, BooleanSupplier cancelled) {
+  private Iterator<FootprintWarmup.Use> usesBefore(long number, Cancellation cancellation) {
     Iterator<Slice> slices = capture.backwardsFrom(number);
     return new Iterator<>() {
       private long left = (long) USES_PER_LINE * experiment.config().lines("l3");
@@ -190,9 +193,7 @@ public final class WindowSimulator {
 
       @Override
       public FootprintWarmup.Use next() {
-        if (cancelled.getAsBoolean()) {
-          throw new CancellationException();
-        }
+        cancellation.check();
         Slice slice = slices.next();
         left -= slice.footprint.entries() + 1;
         return new FootprintWarmup.Use(slice.footprint, coreOf(slice.thread));
@@ -200,7 +201,7 @@ public final class WindowSimulator {
     };
   }
 
-  private Measurement simulate(Machine machine, Window window, BooleanSupplier cancelled) {
+  private Measurement simulate(Machine machine, Window window, Cancellation cancellation) {
     Workload workload =
         new Workload(
             capture.replayFrom(window.lead(), LEARNING_CHUNKS), experiment.config().cores(), false);
@@ -221,9 +222,7 @@ public final class WindowSimulator {
         scheduler = new Scheduler(machine);
       }
       for (; work != null && work.slice().number < end; work = workload.next()) {
-        if (cancelled.getAsBoolean()) {
-          throw new CancellationException();
-        }
+        cancellation.check();
         scheduler.add(sleeps == Sleeps.KEPT ? work : work.withoutSleeps());
         scheduler.runUntil(Scheduler.NEVER);
       }
