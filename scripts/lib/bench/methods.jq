@@ -28,7 +28,7 @@ def method_tables:
     (["---", (range(8) | "---:")] | line),
     (("replay", $steps[]) as $step | map(for_step($step) | select(.steps[$step] and .steps.full)) | select(. != [])
      | map(error(""; $step; "full").value | fabs) as $errors
-     | (if $step == "replay" then "pacsim" else $step end) as $name | ($name | rtrimstr("-jobs2") | published) as $paper
+     | (if $step == "replay" then "pacsim" else $step end) as $name | ($name | rtrimstr("-jobs2") | rtrimstr("-paper") | published) as $paper
      | ["`\($name)`", (length | tostring), "\($errors | mean | fixed(2))%", "\($errors | max | fixed(2))%", $paper[0],
         "\(map(detail(""; $step).value) | geomean | fixed(2))%", $paper[1],
         "\(map(faster(""; $step; "full").value) | geomean | fixed(2))x", $paper[2]] | line),

@@ -87,7 +87,11 @@ class KeysTest {
               "barrier-intervals",
               "barrier-intervals.min-interval=200k",
               "barrier-intervals.warmup=0 barrier-intervals.min-interval=400k barrier-intervals.max-interval=50k"),
-          new Trials(ROUNDS, "cantor", "", "cantor.detailed=2us cantor.warmup=0 cantor.steps=4"),
+          new Trials(
+              ROUNDS,
+              "cantor",
+              "",
+              "cantor.algorithm=paper cantor.detailed=2us cantor.warmup=0 cantor.steps=4"),
           new Trials(ROUNDS, "cantor", "cantor.detailed=1us", "cantor.intervals=1"),
           new Trials(ROUNDS, "periodic", "", "periodic.detailed=2us periodic.gap=20us"),
           new Trials(

@@ -80,6 +80,7 @@ public final class Keys {
     quantity("barrier-intervals.warmup", COUNT, "1M", "0", "1G");
     quantity("barrier-intervals.min-interval", COUNT, "20M", "0", "1000G");
     quantity("barrier-intervals.max-interval", COUNT, "0", "0", "1000G");
+    choice("cantor.algorithm", "extended", "paper");
     quantity("cantor.detailed", SECONDS, "10us", "100ns", "100ms");
     quantity("cantor.warmup", SECONDS, "10us", "0", "1s");
     quantity("cantor.steps", COUNT, "0", "0", "16");

@@ -70,6 +70,12 @@ public final class Machine {
     shared.setTimed(true);
   }
 
+  /** Fills an array with all the counts that running one core can change. */
+  public void readCounts(int core, long[] counts) {
+    System.arraycopy(shared.counts(), 0, counts, 0, counts.length);
+    cores[core].addCountsTo(counts);
+  }
+
   /** Uses a line as an entry of a {@link Footprint} says. Call it {@link #untimed}. */
   public void touch(int core, long entry) {
     long line = entry >>> Footprint.FLAG_BITS;

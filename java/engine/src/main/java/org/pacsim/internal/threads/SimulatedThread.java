@@ -100,15 +100,21 @@ public final class SimulatedThread {
 
   /** Returns the slice's detail, at the first block that starts at or after the offset. */
   public DetailCursor cursor() {
+    DetailCursor moved = cursorAsLeft();
+    while (moved.offset() < offset) {
+      moved.next();
+    }
+    return moved;
+  }
+
+  /** Returns the slice's detail where it was last read, before whatever was skipped since. */
+  public DetailCursor cursorAsLeft() {
     if (cursor == null) {
       cursor = new DetailCursor();
     }
     if (!cursorIsOpen) {
       cursor.open(slice());
       cursorIsOpen = true;
-    }
-    while (cursor.offset() < offset) {
-      cursor.next();
     }
     return cursor;
   }

@@ -75,6 +75,11 @@ public final class DetailCursor {
     return block;
   }
 
+  /** Returns the block that {@link #next} returned last. */
+  public Block current() {
+    return path[nextInBatch - 1];
+  }
+
   public long[] addresses() {
     return addresses;
   }

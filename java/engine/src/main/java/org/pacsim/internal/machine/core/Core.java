@@ -70,6 +70,11 @@ public final class Core {
     return clock.timeOf(backend.commit >> FRACTION);
   }
 
+  /** Returns the cycle by which everything so far has committed. Idle time may take none. */
+  public double commitCycle() {
+    return (double) backend.commit / CYCLE;
+  }
+
   /** Runs at least one block, and more until an offset in the slice or a time is reached. */
   public void run(DetailCursor cursor, int untilOffset, long untilTime) {
     long limit = clock.cycleAt(untilTime) << FRACTION;
@@ -81,6 +86,10 @@ public final class Core {
         backend.execute(block, cursor.addresses(), cursor.slot());
       }
     } while (cursor.offset() < untilOffset && backend.dispatch < limit);
+  }
+
+  public void runBlock(DetailCursor cursor) {
+    run(cursor, 0, 0);
   }
 
   /** Returns whether an iteration of a rep instruction does more than the one before it did. */

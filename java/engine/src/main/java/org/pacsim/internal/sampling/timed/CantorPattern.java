@@ -16,6 +16,7 @@ final class CantorPattern implements TimeBased.Pattern {
   private final long warming;
   private final int configuredSteps;
   private final int intervals;
+  private final boolean scalesByCode;
   private int steps;
   private long gaps;
 
@@ -24,6 +25,7 @@ final class CantorPattern implements TimeBased.Pattern {
     warming = config.picoseconds("cantor.warmup");
     configuredSteps = config.integer("cantor.steps");
     intervals = config.integer("cantor.intervals");
+    scalesByCode = config.text("cantor.algorithm").equals("extended");
     steps = stepsAt(0);
   }
 
@@ -34,10 +36,14 @@ final class CantorPattern implements TimeBased.Pattern {
     return Math.round(Math.pow(3, Long.numberOfTrailingZeros(n)));
   }
 
-  /** Equations 2 and 3, with the time so far for the run's length, which nobody knows yet. */
+  /**
+   * Equations 2 and 3, with the time so far for the run's length, which nobody knows yet. Speeds
+   * that follow the code stay right for longer, and allow one step more.
+   */
   private int stepsAt(long now) {
     double derived =
-        Math.ceil(Math.log(Math.max(1, (double) now / intervals / detailed)) / Math.log(3));
+        Math.ceil(Math.log(Math.max(1, (double) now / intervals / detailed)) / Math.log(3))
+            + (scalesByCode ? 1 : 0);
     return configuredSteps > 0
         ? configuredSteps
         : (int) Math.max(FEWEST_STEPS, Math.min(MOST_STEPS, derived));
@@ -66,6 +72,16 @@ final class CantorPattern implements TimeBased.Pattern {
   @Override
   public long lookBack(long gap) {
     return gap;
+  }
+
+  @Override
+  public double shareInDetail() {
+    return Math.pow(2.0 / 3, steps);
+  }
+
+  @Override
+  public boolean scalesByCode() {
+    return scalesByCode;
   }
 
   @Override

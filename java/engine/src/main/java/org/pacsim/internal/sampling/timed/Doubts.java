@@ -3,7 +3,10 @@ package org.pacsim.internal.sampling.timed;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.pacsim.internal.config.Configuration;
+import org.pacsim.internal.machine.stats.Counter;
 import org.pacsim.internal.support.Vector;
+import org.pacsim.internal.threads.Measurement;
 
 /** Looks for signs that the detailed intervals of a run do not stand for its gaps. */
 final class Doubts {
@@ -16,6 +19,8 @@ final class Doubts {
   /** The code that the gaps ran, less the code by which they were timed. */
   private final double[] otherCode = new double[CodeMix.BINS];
 
+  private final boolean scalesByCode;
+  private final double dramBandwidth;
   private long intervals;
   private long detailed;
   private double skipped;
@@ -24,12 +29,24 @@ final class Doubts {
   private double longerInHindsight;
 
   private long lastGap;
-  private double lastGapsCpi = 1;
+  private double lastGapsPace = 1;
 
-  void addInterval(double cpi, long instructions) {
-    intervals += instructions > 0 ? 1 : 0;
-    detailed += instructions;
-    longerInHindsight += lastGap * (cpi / lastGapsCpi - 1);
+  Doubts(boolean scalesByCode, double dramBandwidth) {
+    this.scalesByCode = scalesByCode;
+    this.dramBandwidth = dramBandwidth;
+  }
+
+  /** Returns the figure that a gap's time is proportional to. */
+  private double pace(Speed speed) {
+    return scalesByCode ? speed.slowdown() : speed.cpi();
+  }
+
+  void addInterval(Speed speed) {
+    intervals++;
+    detailed += speed.instructions();
+    if (speed.isTelling()) {
+      longerInHindsight += lastGap * (pace(speed) / lastGapsPace - 1);
+    }
   }
 
   void addGap(long length, Vector code, Speeds.Prediction predicted) {
@@ -37,14 +54,15 @@ final class Doubts {
     predicted.codePerInstruction().addTo(otherCode, -code.sum());
     skipped += code.sum();
     lastGap = code.sum() == 0 ? 0 : length;
-    lastGapsCpi = predicted.others().cpi();
+    lastGapsPace = pace(predicted.others());
   }
 
   long detailedInstructions() {
     return detailed;
   }
 
-  List<String> warnings(long runtime) {
+  /** Takes the run's picoseconds, its totals, and the {@link Arrears} that are left. */
+  List<String> warnings(long runtime, Measurement whole, double arrears) {
     List<String> warnings = new ArrayList<>();
     if (intervals < FEWEST_INTERVALS && skipped > 0) {
       warnings.add(
@@ -58,6 +76,24 @@ final class Doubts {
               + Math.round(100 * longerInHindsight / runtime)
               + "%; "
               + ADVICE);
+    }
+    double busy = whole.threads().values().stream().mapToDouble(Measurement.OfThread::busy).sum();
+    if (Math.abs(arrears) > NOTABLE * busy) {
+      warnings.add(
+          "timing the gaps by what their code costs in detail would change the threads' time by about "
+              + Math.round(100 * arrears / busy)
+              + "%; "
+              + ADVICE);
+    }
+    double lines =
+        whole.counts().get(Counter.DRAM_READS.index())
+            + whole.counts().get(Counter.DRAM_WRITES.index());
+    double transferring = lines * Configuration.LINE_BYTES / dramBandwidth * 1e12;
+    if (transferring > (1 + NOTABLE) * runtime) {
+      warnings.add(
+          "the DRAM traffic needs "
+              + Math.round(100 * (transferring / runtime - 1))
+              + "% longer than this runtime: the intervals end before its queue has settled; use longer ones, or --method pacsim");
     }
     // Intervals that fall into step with the program's own period show only here.
     double misplaced = Arrays.stream(otherCode).map(Math::abs).sum() / 2;

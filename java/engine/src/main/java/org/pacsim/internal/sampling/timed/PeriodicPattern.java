@@ -36,6 +36,16 @@ final class PeriodicPattern implements TimeBased.Pattern {
   }
 
   @Override
+  public double shareInDetail() {
+    return (double) detailed / (detailed + gap);
+  }
+
+  @Override
+  public boolean scalesByCode() {
+    return false;
+  }
+
+  @Override
   public Map<String, Object> details() {
     return Map.of();
   }

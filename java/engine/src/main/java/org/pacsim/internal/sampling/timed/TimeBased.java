@@ -34,22 +34,29 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
     /** Returns how far back the intervals reach from which a gap's speeds are predicted. */
     long lookBack(long gap);
 
+    /** Returns the share of the time that is in detail at present. */
+    double shareInDetail();
+
+    /** Returns whether a predicted speed is scaled by the cost of the code that it is used for. */
+    boolean scalesByCode();
+
     Map<String, Object> details();
   }
-
-  /** The picoseconds that the cores' and the memory's queues get to fill. */
-  private static final long SETTLING = 5_000_000;
 
   private final Run run;
   private final Pattern pattern;
   private final ContinuousRun machine;
   private final Speeds speeds = new Speeds();
   private final CodeMix code = new CodeMix();
-  private final Doubts doubts = new Doubts();
+  private final BlockCosts costs = new BlockCosts();
+  private final BlockEvents events = new BlockEvents();
+  private final Arrears arrears = new Arrears();
+  private final PredictedPipeline.Scaling scaling;
+  private final Doubts doubts;
   private final Warmup warmup;
   private final boolean warmsInGaps;
   private final List<Outcome.Row> rows = new ArrayList<>();
-  private final double[] counts = new double[Counter.COUNT];
+  private Vector detailedCounts = Vector.zeros(Counter.COUNT);
   private Measurement before = Measurement.NOTHING;
   private Mode mode = Mode.DETAILED;
 
@@ -59,6 +66,8 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
   TimeBased(Run run, Pattern pattern) {
     this.run = run;
     this.pattern = pattern;
+    scaling = new PredictedPipeline.Scaling(costs, arrears, pattern.scalesByCode());
+    doubts = new Doubts(pattern.scalesByCode(), run.config().number("dram.bandwidth"));
     machine = new ContinuousRun(run, this);
     String name = run.experiment.warmup();
     warmsInGaps = !name.equals("none");
@@ -77,6 +86,7 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
 
   @Override
   public void finished(Work work, long time) {
+    events.add(work.slice());
     if (mode == Mode.FAST_FORWARD) {
       warmup.skip(work);
       if (warmup.isFull()) {
@@ -91,49 +101,40 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
       measureInterval();
       crossGap(pattern.nextGap(now));
     }
-    doubts.warnings(now).forEach(run::warn);
-    Measurement whole = new Measurement(Vector.of(counts), machine.measurement().threads());
+    Measurement whole = estimate();
+    doubts.warnings(now, whole, arrears.total()).forEach(run::warn);
     return Outcome.of((double) machine.runtime(), whole, doubts.detailedInstructions(), rows)
         .with(OptionalDouble.empty(), pattern.details());
   }
 
-  /**
-   * An interval starts with empty queues, and runs too fast until they have filled. So speeds come
-   * from the rest of it, unless that is too short to measure or the threads sleep through it.
-   */
-  private void measureInterval() {
-    mode = Mode.DETAILED;
-    machine.use(mode, code.counting(Pipeline.DETAILED));
-    Measurement unsettled = before;
-    if (pattern.detailed() >= 2 * SETTLING) {
-      running = machine.runUntil(now + SETTLING);
-      unsettled = machine.measurement();
+  /** Returns the run's totals. The scheduler counts its own events in the gaps too. */
+  private Measurement estimate() {
+    Measurement ran = machine.measurement();
+    double[] counts = detailedCounts.plus(events.skipped(), 1).toArray();
+    for (Counter own : List.of(Counter.LOCK_ORDER_CYCLES, Counter.OUT_OF_ORDER_SLICES)) {
+      counts[own.index()] = ran.counts().get(own.index());
     }
-    Vector firstCode = code.take();
-    running = running && machine.runUntil(now + pattern.detailed());
-    Measurement measured = close(pattern.detailed());
-    measured.counts().addTo(counts, 1);
+    return new Measurement(Vector.of(counts), ran.threads());
+  }
 
-    Measurement settled = before.since(unsettled);
-    Vector settledCode = code.take();
-    if (settled.instructions() > 0) {
-      speeds.add(now, settled, settledCode, machine.hardware());
-    } else {
-      speeds.add(now, measured, firstCode, machine.hardware());
-    }
-    doubts.addInterval(speeds.predict(now).others().cpi(), measured.instructions());
+  private void measureInterval() {
+    events.weigh(1 / pattern.shareInDetail());
+    LearningPipeline pipeline = new LearningPipeline(costs, events);
+    Measurement measured = cross(Mode.DETAILED, pipeline, pattern.detailed());
+    detailedCounts = detailedCounts.plus(measured.counts(), 1);
+    Map<Integer, Speed> threads =
+        pipeline.finish(measured, pattern.detailed(), machine.hardware(), arrears);
+    speeds.add(now, code.take(), threads);
+    threads.values().stream().reduce(Speed::plus).ifPresent(doubts::addInterval);
   }
 
   private void crossGap(long gap) {
     long start = now;
     long warming = warmsInGaps ? Math.min(gap, pattern.warming()) : 0;
     Speeds.Prediction predicted = speeds.predict(now - pattern.lookBack(gap));
-    long skipped =
-        cross(Mode.FAST_FORWARD, new PredictedPipeline(predicted, false), gap - warming)
-            .instructions();
+    cross(Mode.FAST_FORWARD, new PredictedPipeline(predicted, scaling, false), gap - warming);
     machine.warm(warmup.take());
-    skipped += cross(Mode.WARM_UP, new PredictedPipeline(predicted, true), warming).instructions();
-    predicted.countsPerInstruction().addTo(counts, (double) skipped);
+    cross(Mode.WARM_UP, new PredictedPipeline(predicted, scaling, true), warming);
     doubts.addGap(now - start, code.take(), predicted);
   }
 
@@ -145,11 +146,6 @@ public final class TimeBased implements Method, ContinuousRun.Listener {
     mode = newMode;
     machine.use(newMode, code.counting(pipeline));
     running = machine.runUntil(now + length);
-    return close(length);
-  }
-
-  /** Ends the interval that has run, and returns what it added. */
-  private Measurement close(long length) {
     long end = running ? now + length : machine.runtime();
     Measurement after = machine.measurement();
     Measurement added = after.since(before);

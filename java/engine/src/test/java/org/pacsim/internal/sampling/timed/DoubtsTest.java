@@ -4,10 +4,21 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.List;
 import java.util.Map;
+import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
+import org.pacsim.internal.machine.stats.Cause;
+import org.pacsim.internal.machine.stats.Counter;
 import org.pacsim.internal.support.Vector;
+import org.pacsim.internal.threads.Measurement;
 
 class DoubtsTest {
+  private static final long RUNTIME = 20_000;
+
+  /** A line in 100 picoseconds. */
+  private static final double BANDWIDTH = 640e9;
+
+  private static final Vector SAME_CODE = code(900, 0);
+
   private static Vector code(double first, double second) {
     double[] bins = new double[CodeMix.BINS];
     bins[0] = first;
@@ -15,28 +26,51 @@ class DoubtsTest {
     return Vector.of(bins);
   }
 
+  private static Measurement oneBusyThread(double dramReads) {
+    double[] counts = new double[Counter.COUNT];
+    counts[Counter.DRAM_READS.index()] = dramReads;
+    double[] stack = new double[Cause.COUNT];
+    stack[Cause.BASE.index()] = RUNTIME;
+    return new Measurement(
+        Vector.of(counts),
+        new TreeMap<>(Map.of(0, new Measurement.OfThread(RUNTIME, RUNTIME, Vector.of(stack), 0))));
+  }
+
   /** Every interval runs 100 instructions of the first loop, at one cycle each. */
-  private static List<String> warningsAbout(Vector eachGap) {
-    Speeds.Prediction predicted =
-        new Speeds.Prediction(Map.of(), new Speeds.Speed(1, Vector.of(1)), Vector.of(), code(1, 0));
-    Doubts doubts = new Doubts();
+  private static List<String> warningsAbout(Vector eachGap, double dramReads, double arrears) {
+    Speed speed = new Speed(100, Vector.of(100), 100, 1);
+    Speeds.Prediction predicted = new Speeds.Prediction(Map.of(), speed, code(1, 0));
+    Doubts doubts = new Doubts(false, BANDWIDTH);
     for (int i = 0; i < 20; i++) {
-      doubts.addInterval(1, 100);
+      doubts.addInterval(speed);
       doubts.addGap(900, eachGap, predicted);
     }
-    return doubts.warnings(20_000);
+    return doubts.warnings(RUNTIME, oneBusyThread(dramReads), arrears);
   }
 
   @Test
   void gapsThatRunWhatTheIntervalsRunAreTrusted() {
-    assertThat(warningsAbout(code(900, 0))).isEmpty();
+    assertThat(warningsAbout(SAME_CODE, 200, 0)).isEmpty();
   }
 
   @Test
   void aLoopThatNoIntervalSeesIsReportedWithItsShare() {
-    assertThat(warningsAbout(code(600, 300)))
+    assertThat(warningsAbout(code(600, 300), 0, 0))
         .singleElement()
         .asString()
         .startsWith("30% of the instructions");
+  }
+
+  @Test
+  void trafficBeyondTheBandwidthIsReported() {
+    assertThat(warningsAbout(SAME_CODE, 250, 0))
+        .singleElement()
+        .asString()
+        .startsWith("the DRAM traffic needs 25% longer");
+  }
+
+  @Test
+  void arrearsAreReportedWithTheirSign() {
+    assertThat(warningsAbout(SAME_CODE, 0, -4000)).singleElement().asString().contains("-20%");
   }
 }
