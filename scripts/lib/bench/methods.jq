@@ -7,6 +7,7 @@ def published: {
   "pacsim": ["1.63%", "", ""],
   "barrierpoint": ["0.9% (worst 2.9%)", "", "24.7x, in parallel"],
   "cantor": ["5.3%", "under 5%", "20x"],
+  "periodic": ["", "9.09%", ""],
   "barrier-intervals": ["0.09% (worst 6.7%)", "100%", "8.3x, a host an interval"],
   "cluster-functional": ["under 1%", "", "16.9x, with the design"],
   "cluster-reverse": ["under 0.3 points more", "", "1.64x over `functional`"],
