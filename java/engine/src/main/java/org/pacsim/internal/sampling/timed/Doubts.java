@@ -93,7 +93,7 @@ final class Doubts {
       warnings.add(
           "the DRAM traffic needs "
               + Math.round(100 * (transferring / runtime - 1))
-              + "% longer than this runtime: the intervals end before its queue has settled; use longer ones, or --method pacsim");
+              + "% longer than this runtime, so the gaps ran too fast: use longer intervals, or --method pacsim");
     }
     // Intervals that fall into step with the program's own period show only here.
     double misplaced = Arrays.stream(otherCode).map(Math::abs).sum() / 2;
