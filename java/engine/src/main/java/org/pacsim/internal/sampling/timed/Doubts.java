@@ -3,6 +3,7 @@ package org.pacsim.internal.sampling.timed;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import org.pacsim.internal.config.Configuration;
 import org.pacsim.internal.machine.stats.Counter;
 import org.pacsim.internal.support.Vector;
@@ -70,21 +71,17 @@ final class Doubts {
               + intervals
               + " interval(s) ran in detail, too few to trust: use shorter gaps, or --method full");
     }
-    if (Math.abs(longerInHindsight) > NOTABLE * runtime) {
-      warnings.add(
-          "phases are short for these gaps: timing each by the interval after it would change the runtime by about "
-              + Math.round(100 * longerInHindsight / runtime)
-              + "%; "
-              + ADVICE);
-    }
+    change(
+            "phases are short for these gaps: timing each by the interval after it would change the runtime",
+            longerInHindsight,
+            (double) runtime)
+        .ifPresent(warnings::add);
     double busy = whole.threads().values().stream().mapToDouble(Measurement.OfThread::busy).sum();
-    if (Math.abs(arrears) > NOTABLE * busy) {
-      warnings.add(
-          "timing the gaps by what their code costs in detail would change the threads' time by about "
-              + Math.round(100 * arrears / busy)
-              + "%; "
-              + ADVICE);
-    }
+    change(
+            "timing the gaps by what their code costs in detail would change the threads' time",
+            arrears,
+            busy)
+        .ifPresent(warnings::add);
     double lines =
         whole.counts().get(Counter.DRAM_READS.index())
             + whole.counts().get(Counter.DRAM_WRITES.index());
@@ -104,5 +101,12 @@ final class Doubts {
               + ADVICE);
     }
     return warnings;
+  }
+
+  /** Returns a warning if some time would change notably. */
+  private static Optional<String> change(String what, double by, double time) {
+    return Math.abs(by) > NOTABLE * time
+        ? Optional.of(what + " by about " + Math.round(100 * by / time) + "%; " + ADVICE)
+        : Optional.empty();
   }
 }

@@ -76,9 +76,7 @@ final class PredictedPipeline implements Pipeline {
    */
   private static int warm(SimulatedThread thread, int number, Machine machine, int untilOffset) {
     DetailCursor cursor = thread.cursorAsLeft();
-    machine.shared().setTimed(false);
-    machine.functionalCore(number).run(cursor, untilOffset);
-    machine.shared().setTimed(true);
+    machine.untimed(() -> machine.functionalCore(number).run(cursor, untilOffset));
     return cursor.offset();
   }
 
